@@ -1,0 +1,11 @@
+//! The physics of porofrac: residual kernels and constitutive laws, generic over the number type.
+//!
+//! On `f64` a kernel gives its residual; on dual numbers, its exact Jacobian block. This crate
+//! knows no mesh, matrix, file or thread. It is the engine's own dependency: programs should use
+//! what `porofrac` re-exports, which is what stays stable.
+
+pub mod scalar;
+pub mod tensor;
+
+pub use scalar::Scalar;
+pub use tensor::Tensor;

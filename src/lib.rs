@@ -1,0 +1,10 @@
+//! Two-phase flow coupled to rock deformation, with fractures that cut freely through the grid
+//! and open, stick or slip.
+
+mod error;
+
+mod mesh;
+
+mod fracture;
+
+pub use error::Error;

@@ -1,14 +1,11 @@
 //! Cuts traces into segments for flow and cuts for mechanics, and connects them.
 
+mod outline;
+
+pub use outline::Outline;
+
 use crate::mesh::Vector;
 use smallvec::SmallVec;
-
-/// A fracture as the user gave it: a polyline in 2D, a planar polygon in 3D.
-#[derive(Clone, Debug)]
-pub struct Outline {
-    pub name: String,
-    pub points: Vec<Vector>,
-}
 
 /// Fractures cut by a mesh.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +30,8 @@ pub struct Segment {
     /// Index of the outline.
     pub fracture: u32,
     pub cell: u32,
+    /// The cut that gives the segment its jump, or `NONE`. It may be in a neighbouring cell.
+    pub cut: u32,
     pub centre: Vector,
     pub normal: Vector,
     /// Length or area.

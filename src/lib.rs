@@ -3,8 +3,11 @@
 
 mod error;
 
+mod registry;
+
 mod mesh;
 
 mod fracture;
 
 pub use error::Error;
+pub use registry::Registry;

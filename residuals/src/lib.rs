@@ -4,8 +4,12 @@
 //! knows no mesh, matrix, file or thread. It is the engine's own dependency: programs should use
 //! what `porofrac` re-exports, which is what stays stable.
 
+pub mod formula;
+pub mod laws;
 pub mod scalar;
+pub mod suggest;
 pub mod tensor;
+pub mod units;
 
 pub use scalar::Scalar;
 pub use tensor::Tensor;

@@ -47,3 +47,18 @@ pub fn norm<D: Scalar>(components: &[D]) -> D {
     let squared: D = components.iter().map(|&c| c * c).sum();
     if squared.value() > 0.0 { squared.sqrt() } else { D::from(0.0) }
 }
+
+/// `base` to the power `exponent`, with a finite derivative at a base of zero, where `powf` has none.
+#[inline]
+pub fn power<D: Scalar>(base: D, exponent: f64) -> D {
+    // The duals' `powf` goes through `base^(exponent − 3)`, which overflows near zero.
+    const NEGLIGIBLE: f64 = 1e-50;
+    let whole = exponent as i32;
+    if f64::from(whole) == exponent && whole.unsigned_abs() <= 64 {
+        base.powi(whole)
+    } else if base.value().abs() < NEGLIGIBLE {
+        D::from(base.value().powf(exponent))
+    } else {
+        base.powf(exponent)
+    }
+}

@@ -1,0 +1,193 @@
+//! A law behind a pointer.
+//!
+//! A method generic over the number type cannot be called through `dyn`. So a law is compiled for
+//! two types only, `f64` and duals of its own few inputs, and the chain rule carries the result
+//! into whatever duals the kernel uses.
+
+use super::{ContactState, MAX_MEMORY, Memory};
+use crate::Scalar;
+use crate::scalar::chain;
+use crate::suggest::readable;
+use num_dual::DualSVec64;
+use std::array::from_fn;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// What a slot's `I` inputs and `O` results are.
+pub(super) struct Signature<const I: usize, const O: usize> {
+    pub inputs: [&'static str; I],
+    pub results: [&'static str; O],
+    pub bound: Bound,
+}
+
+/// The results that are possible, beyond being finite.
+#[derive(Clone, Copy)]
+pub(super) enum Bound {
+    Free,
+    Positive,
+    NotNegative,
+}
+
+impl Bound {
+    #[inline]
+    fn admits(self, value: f64) -> bool {
+        // A curve that ends at zero may miss it by a rounding error.
+        const ROUNDING: f64 = 1e-14;
+        value.is_finite()
+            && match self {
+                Self::Free => true,
+                Self::Positive => value > 0.0,
+                Self::NotNegative => value >= -ROUNDING,
+            }
+    }
+
+    fn demand(self) -> &'static str {
+        match self {
+            Self::Free => "finite",
+            Self::Positive => "finite and positive",
+            Self::NotNegative => "finite and not negative",
+        }
+    }
+}
+
+/// What goes into a law or comes out of it without derivatives.
+pub(super) struct Context<'a> {
+    pub constants: &'a [f64],
+    pub memory: Memory<'a>,
+    pub state: ContactState,
+}
+
+impl<'a> Context<'a> {
+    #[inline]
+    pub fn new(constants: &'a [f64], memory: Memory<'a>) -> Self {
+        Self { constants, memory, state: ContactState::Stick }
+    }
+
+    #[inline]
+    pub fn of(constants: &'a [f64]) -> Self {
+        Self::new(constants, Memory::new(&[], &mut []))
+    }
+}
+
+/// A law of any slot, with its inputs and results laid out flat.
+pub(super) trait Flat<const I: usize, const O: usize>: Send + Sync + 'static {
+    fn call<D: Scalar>(&self, inputs: [D; I], context: &mut Context) -> [D; O];
+}
+
+/// Results, and the gradient of each.
+pub(super) type Linearised<const I: usize, const O: usize> = ([f64; O], [[f64; I]; O]);
+
+pub(super) trait Compiled<const I: usize, const O: usize>: Send + Sync {
+    fn values(&self, inputs: [f64; I], context: &mut Context) -> [f64; O];
+    fn linearise(&self, inputs: [f64; I], context: &mut Context) -> Linearised<I, O>;
+}
+
+impl<L: Flat<I, O>, const I: usize, const O: usize> Compiled<I, O> for L {
+    fn values(&self, inputs: [f64; I], context: &mut Context) -> [f64; O] {
+        self.call(inputs, context)
+    }
+
+    fn linearise(&self, inputs: [f64; I], context: &mut Context) -> Linearised<I, O> {
+        let seeded = from_fn(|i| DualSVec64::<I>::from_re(inputs[i]).derivative(i));
+        let results = self.call(seeded, context);
+        let gradient = |result: DualSVec64<I>| result.eps.0.map_or([0.0; I], Into::into);
+        (results.map(|result| result.re), results.map(gradient))
+    }
+}
+
+/// A law with its place in the case. Clones share the law and its fault.
+#[derive(Clone)]
+pub(super) struct Erased<const I: usize, const O: usize> {
+    pub law: Arc<dyn Compiled<I, O>>,
+    pub signature: &'static Signature<I, O>,
+    origin: Arc<Origin>,
+}
+
+struct Origin {
+    key: String,
+    model: String,
+    fault: Mutex<Option<String>>,
+}
+
+impl<const I: usize, const O: usize> Erased<I, O> {
+    pub fn new(
+        key: &str,
+        model: &str,
+        signature: &'static Signature<I, O>,
+        law: impl Flat<I, O>,
+    ) -> Self {
+        let origin = Origin { key: key.into(), model: model.into(), fault: Mutex::new(None) };
+        Self { law: Arc::new(law), signature, origin: Arc::new(origin) }
+    }
+
+    /// The law's results, or NaNs and a fault on record if they are impossible.
+    #[inline]
+    pub fn call<D: Scalar>(&self, inputs: [D; I], context: &mut Context) -> [D; O] {
+        let at = inputs.map(|input| input.value());
+        let (values, gradients) = if D::NDERIV == 0 {
+            (self.law.values(at, context), [[0.0; I]; O])
+        } else {
+            self.law.linearise(at, context)
+        };
+        let is_sound = values.iter().all(|&value| self.signature.bound.admits(value))
+            && gradients.as_flattened().iter().all(|slope| slope.is_finite());
+        if !is_sound {
+            self.record_fault(at, values, context.memory.old);
+            return [D::from(f64::NAN); O];
+        }
+        from_fn(|i| chain(values[i], &gradients[i], &inputs))
+    }
+
+    #[cold]
+    fn record_fault(&self, at: [f64; I], values: [f64; O], memory: &[f64]) {
+        let Origin { key, model, fault } = &*self.origin;
+        let mut fault = fault.lock().unwrap_or_else(PoisonError::into_inner);
+        // An input that is already NaN is not this law's doing.
+        if fault.is_some() || at.iter().any(|input| !input.is_finite()) {
+            return;
+        }
+        let Signature { results, bound, .. } = self.signature;
+        let place = self.describe_inputs(at, memory);
+        let problem = match values.iter().position(|&value| !bound.admits(value)) {
+            Some(i) => {
+                let (name, value, demand) = (results[i], readable(values[i]), bound.demand());
+                format!("gave {name} = {value} at {place}; it must be {demand}")
+            }
+            None => format!("has no finite derivative at {place}"),
+        };
+        *fault = Some(format!("{key}: the law `{model}` {problem}"));
+    }
+
+    pub fn describe_inputs(&self, at: [f64; I], memory: &[f64]) -> String {
+        let named = self.signature.inputs.iter().zip(at);
+        let mut parts: Vec<_> =
+            named.map(|(name, x)| format!("{name} = {}", readable(x))).collect();
+        if !memory.is_empty() {
+            let remembered: Vec<_> = memory.iter().map(|&x| readable(x)).collect();
+            parts.push(format!("memory = [{}]", remembered.join(", ")));
+        }
+        parts.join(", ")
+    }
+
+    pub fn take_fault(&self) -> Option<String> {
+        self.origin.fault.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+}
+
+/// The length of a law's memory, if it is within the limit.
+pub(super) fn checked_memory_len(len: usize) -> Result<usize, String> {
+    if len > MAX_MEMORY {
+        return Err(format!("the law remembers {len} numbers; the limit is {MAX_MEMORY}"));
+    }
+    Ok(len)
+}
+
+/// The methods that every wrapper with an `erased` field has.
+macro_rules! wrapper_methods {
+    () => {
+        /// The first impossible result since the last call: the key, the model and the input.
+        pub fn take_fault(&self) -> Option<String> {
+            self.erased.take_fault()
+        }
+    };
+}
+pub(super) use wrapper_methods;

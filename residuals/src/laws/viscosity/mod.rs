@@ -1,0 +1,63 @@
+//! The viscosity of a phase.
+
+mod constant;
+mod formula;
+
+pub use constant::Constant;
+pub use formula::ViscosityFormula;
+
+use super::erased::{Bound, Context, Erased, Flat, Signature, wrapper_methods};
+use crate::Scalar;
+use crate::units::Viscosity;
+
+/// A law for `fluids.*.viscosity`.
+pub trait ViscosityLaw: Send + Sync + 'static {
+    /// The viscosity in Pa·s, which must be positive, at the phase's own pressure in Pa.
+    fn viscosity<D: Scalar>(&self, pressure: D) -> D;
+
+    /// Refuses parameters that do not fit together. The text names them and gives the cure.
+    fn validate(&self) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+const SIGNATURE: Signature<1, 1> =
+    Signature { inputs: ["p"], results: ["viscosity"], bound: Bound::Positive };
+
+struct Adapter<L>(L);
+
+impl<L: ViscosityLaw> Flat<1, 1> for Adapter<L> {
+    fn call<D: Scalar>(&self, [pressure]: [D; 1], _: &mut Context) -> [D; 1] {
+        [self.0.viscosity(pressure)]
+    }
+}
+
+/// Whichever viscosity law a case chose.
+#[derive(Clone)]
+pub struct AnyViscosity {
+    erased: Erased<1, 1>,
+}
+
+impl AnyViscosity {
+    /// Wraps the law that the case gives at `key` under the name `model`, if it is valid.
+    pub fn new(key: &str, model: &str, law: impl ViscosityLaw) -> Result<Self, String> {
+        law.validate().map(|()| Self::wrap(key, model, law))
+    }
+
+    /// The same viscosity at every pressure.
+    pub fn constant(key: &str, viscosity: f64) -> Self {
+        Self::wrap(key, "constant", Constant { value: Viscosity(viscosity) })
+    }
+
+    fn wrap(key: &str, model: &str, law: impl ViscosityLaw) -> Self {
+        Self { erased: Erased::new(key, model, &SIGNATURE, Adapter(law)) }
+    }
+
+    /// See [`ViscosityLaw::viscosity`].
+    #[inline]
+    pub fn viscosity<D: Scalar>(&self, pressure: D) -> D {
+        self.erased.call([pressure], &mut Context::of(&[]))[0]
+    }
+
+    wrapper_methods!();
+}

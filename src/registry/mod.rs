@@ -4,11 +4,15 @@ mod catalogue;
 mod describe;
 mod parameters;
 mod shelf;
+#[cfg(test)]
+mod tests;
 
+use crate::Error;
 use residuals::laws::{
     AnyAperture, AnyCapillaryPressure, AnyContact, AnyDensity, AnyPermeabilityMultiplier,
     AnyRelativePermeability, AnyRock, AnyViscosity, ApertureLaw, CapillaryPressureLaw, ContactLaw,
-    DensityLaw, PermeabilityMultiplierLaw, RelativePermeabilityLaw, RockLaw, ViscosityLaw,
+    DensityLaw, LawCheck, PermeabilityMultiplierLaw, RelativePermeabilityLaw, RockLaw,
+    ViscosityLaw,
 };
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
@@ -69,6 +73,27 @@ macro_rules! slots {
                 match slot {
                     $(Slot::$slot => self.$read.models().collect(),)*
                 }
+            }
+
+            /// Compares one law's derivatives with finite differences, at a few hundred inputs of
+            /// the sizes that reservoirs have. `law` is its JSON, as a case would give it.
+            ///
+            /// ```
+            /// use porofrac::{Registry, laws::Slot};
+            ///
+            /// let law = r#"{"model": "formula", "value": "1e-3 * exp(p / 1e8)"}"#;
+            /// let check = Registry::default().check_law(Slot::Viscosity, law)?;
+            /// assert!(check.passed(), "{check}");
+            /// # Ok::<(), porofrac::Error>(())
+            /// ```
+            pub fn check_law(&self, slot: Slot, law: &str) -> Result<LawCheck, Error> {
+                let key = slot.key();
+                let law = serde_json::from_str(law)
+                    .map_err(|why| Error::Input(format!("{key}: the law is not JSON: {why}")))?;
+                let check = match slot {
+                    $(Slot::$slot => self.$read(key, &law).map(|law| law.check()),)*
+                };
+                check.map_err(|error| Error::Input(error.to_string()))
             }
 
             $(

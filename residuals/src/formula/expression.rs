@@ -97,7 +97,7 @@ impl Operator {
             Self::Subtract => left - right,
             Self::Multiply => left * right,
             Self::Divide => left / right,
-            Self::Power if a > 0.0 => left.powd(right),
+            Self::Power if a >= f64::MIN_POSITIVE => left.powd(right),
             Self::Power => power(left, b),
             // A NaN on either side must come through, so that it is reported.
             Self::Min if b < a || b.is_nan() => right,

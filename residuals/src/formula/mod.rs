@@ -2,6 +2,8 @@
 
 mod expression;
 mod parser;
+#[cfg(test)]
+mod tests;
 
 use crate::Scalar;
 use expression::Expression;

@@ -17,6 +17,10 @@ pub(super) struct Signature<const I: usize, const O: usize> {
     pub inputs: [&'static str; I],
     pub results: [&'static str; O],
     pub bound: Bound,
+    /// Where the check samples each input.
+    pub ranges: [[f64; 2]; I],
+    /// What the check gives for [`Context::constants`].
+    pub usual_constants: &'static [f64],
 }
 
 /// The results that are possible, beyond being finite.
@@ -71,6 +75,10 @@ impl<'a> Context<'a> {
 /// A law of any slot, with its inputs and results laid out flat.
 pub(super) trait Flat<const I: usize, const O: usize>: Send + Sync + 'static {
     fn call<D: Scalar>(&self, inputs: [D; I], context: &mut Context) -> [D; O];
+
+    fn memory_len(&self) -> usize {
+        0
+    }
 }
 
 /// Results, and the gradient of each.
@@ -99,6 +107,7 @@ impl<L: Flat<I, O>, const I: usize, const O: usize> Compiled<I, O> for L {
 pub(super) struct Erased<const I: usize, const O: usize> {
     pub law: Arc<dyn Compiled<I, O>>,
     pub signature: &'static Signature<I, O>,
+    pub memory_len: usize,
     origin: Arc<Origin>,
 }
 
@@ -116,7 +125,18 @@ impl<const I: usize, const O: usize> Erased<I, O> {
         law: impl Flat<I, O>,
     ) -> Self {
         let origin = Origin { key: key.into(), model: model.into(), fault: Mutex::new(None) };
-        Self { law: Arc::new(law), signature, origin: Arc::new(origin) }
+        Self {
+            memory_len: law.memory_len(),
+            law: Arc::new(law),
+            signature,
+            origin: Arc::new(origin),
+        }
+    }
+
+    /// The part of a point's storage that is this law's memory.
+    #[inline]
+    pub fn memory<'a>(&self, old: &'a [f64], new: &'a mut [f64]) -> Memory<'a> {
+        Memory::new(&old[..self.memory_len], &mut new[..self.memory_len])
     }
 
     /// The law's results, or NaNs and a fault on record if they are impossible.
@@ -128,23 +148,29 @@ impl<const I: usize, const O: usize> Erased<I, O> {
         } else {
             self.law.linearise(at, context)
         };
-        let is_sound = values.iter().all(|&value| self.signature.bound.admits(value))
-            && gradients.as_flattened().iter().all(|slope| slope.is_finite());
-        if !is_sound {
+        if !self.is_sound(&values, &gradients) {
             self.record_fault(at, values, context.memory.old);
             return [D::from(f64::NAN); O];
         }
         from_fn(|i| chain(values[i], &gradients[i], &inputs))
     }
 
+    #[inline]
+    pub fn is_sound(&self, values: &[f64; O], gradients: &[[f64; I]; O]) -> bool {
+        values.iter().all(|&value| self.signature.bound.admits(value))
+            && gradients.as_flattened().iter().all(|slope| slope.is_finite())
+    }
+
     #[cold]
     fn record_fault(&self, at: [f64; I], values: [f64; O], memory: &[f64]) {
-        let Origin { key, model, fault } = &*self.origin;
-        let mut fault = fault.lock().unwrap_or_else(PoisonError::into_inner);
         // An input that is already NaN is not this law's doing.
-        if fault.is_some() || at.iter().any(|input| !input.is_finite()) {
-            return;
+        if at.iter().all(|input| input.is_finite()) {
+            let mut fault = self.origin.fault.lock().unwrap_or_else(PoisonError::into_inner);
+            fault.get_or_insert_with(|| self.describe_fault(at, values, memory));
         }
+    }
+
+    pub fn describe_fault(&self, at: [f64; I], values: [f64; O], memory: &[f64]) -> String {
         let Signature { results, bound, .. } = self.signature;
         let place = self.describe_inputs(at, memory);
         let problem = match values.iter().position(|&value| !bound.admits(value)) {
@@ -154,7 +180,7 @@ impl<const I: usize, const O: usize> Erased<I, O> {
             }
             None => format!("has no finite derivative at {place}"),
         };
-        *fault = Some(format!("{key}: the law `{model}` {problem}"));
+        format!("{}: the law `{}` {problem}", self.origin.key, self.origin.model)
     }
 
     pub fn describe_inputs(&self, at: [f64; I], memory: &[f64]) -> String {
@@ -173,12 +199,12 @@ impl<const I: usize, const O: usize> Erased<I, O> {
     }
 }
 
-/// The length of a law's memory, if it is within the limit.
-pub(super) fn checked_memory_len(len: usize) -> Result<usize, String> {
+/// Refuses a memory that is beyond the limit.
+pub(super) fn check_memory_len(len: usize) -> Result<(), String> {
     if len > MAX_MEMORY {
         return Err(format!("the law remembers {len} numbers; the limit is {MAX_MEMORY}"));
     }
-    Ok(len)
+    Ok(())
 }
 
 /// The methods that every wrapper with an `erased` field has.
@@ -187,6 +213,11 @@ macro_rules! wrapper_methods {
         /// The first impossible result since the last call: the key, the model and the input.
         pub fn take_fault(&self) -> Option<String> {
             self.erased.take_fault()
+        }
+
+        /// Compares the law's derivatives with finite differences.
+        pub fn check(&self) -> super::LawCheck {
+            super::check::check(&self.erased)
         }
     };
 }

@@ -13,13 +13,20 @@ pub mod relative_permeability;
 pub mod rock;
 pub mod viscosity;
 
+mod check;
 mod erased;
 mod formula_parameter;
 mod root;
 mod saturation;
+mod table;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use aperture::{AnyAperture, ApertureInput, ApertureLaw};
 pub use capillary_pressure::{AnyCapillaryPressure, CapillaryPressureLaw};
+pub use check::LawCheck;
 pub use contact::{
     AnyContact, ContactInput, ContactLaw, ContactResponse, ContactState, FrictionLaw,
 };

@@ -68,3 +68,34 @@ fn iterate(start: f64, end: f64, equation: impl Fn(f64) -> Dual64) -> Option<f64
     }
     is_bracketed.then_some(x)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::assert_close;
+    use num_dual::{DualNum, first_derivative};
+
+    #[test]
+    fn the_derivative_is_that_of_the_root() {
+        // Lambert's W: x eˣ = a has x = 1 and dx/da = 1/(2e) at a = e.
+        let lambert = |a| find_root([0.0, 10.0], [a], |x, [a]| x * x.exp() - a);
+        let (root, slope) = first_derivative(lambert, std::f64::consts::E);
+        assert_close(root, 1.0);
+        assert_close(slope, 0.5 / std::f64::consts::E);
+        // A root at the start takes no iteration, and still has its derivative.
+        assert_eq!(first_derivative(lambert, 0.0), (0.0, 1.0));
+    }
+
+    #[test]
+    fn converges_where_newtons_method_alone_does_not() {
+        assert_close(find_root([-20.0, 50.0], [3.0], |x, [a]| (x - a).atan()), 3.0);
+        assert_close(find_root([0.0, 5.0], [8.0], |x, [a]| x.powi(3) - a), 2.0);
+        assert_close(find_root([9.0, 0.0], [1e-8], |x, [a]| x * x - a), 1e-4);
+    }
+
+    #[test]
+    fn no_root_gives_nan() {
+        assert!(find_root([0.0, 1.0], [1.0_f64], |x, [a]| x * x + a).is_nan());
+        assert!(find_root([0.0, 1.0], [2.0_f64], |x, [a]| x - a).is_nan());
+    }
+}

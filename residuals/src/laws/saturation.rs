@@ -48,3 +48,27 @@ impl Residuals {
 pub(super) fn fraction<D: Scalar>(value: D) -> D {
     value.at_least(0.0).at_most(1.0)
 }
+
+/// `curve` of an effective saturation in `[0, 1]`, with its last thousandth replaced by the chord
+/// to `at_one`. Van Genuchten's curves end vertically, where Newton's method would cycle.
+pub(super) fn with_straight_end<D: Scalar>(s: D, at_one: f64, curve: impl Fn(D) -> D) -> D {
+    const JOINT: f64 = 0.999;
+    if s.value() <= JOINT {
+        return curve(s);
+    }
+    (curve(D::from(JOINT)) - at_one) * (-s + 1.0) / (1.0 - JOINT) + at_one
+}
+
+/// The parameter `n` of van Genuchten's curves.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+pub(super) struct VanGenuchtenShape {
+    /// Van Genuchten's n, which is larger for more uniform pores. His m is 1 - 1/n.
+    #[schemars(range(min = 1.05))]
+    pub n: f64,
+}
+
+impl VanGenuchtenShape {
+    pub fn m(&self) -> f64 {
+        1.0 - 1.0 / self.n
+    }
+}

@@ -2,6 +2,8 @@
 
 mod parameters;
 mod symbols;
+#[cfg(test)]
+mod tests;
 
 pub use parameters::*;
 

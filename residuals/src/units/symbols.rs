@@ -28,7 +28,6 @@ const BARREL: f64 = 42.0 * GALLON;
 const DAY: f64 = 86_400.0;
 
 const SYMBOLS: &[(&[&str], f64, Powers)] = &[
-    (&["1"], 1.0, NUMBER),
     (&["%"], 0.01, NUMBER),
     (&["m", "metre", "metres", "meter", "meters"], 1.0, LENGTH),
     (&["km"], 1e3, LENGTH),
@@ -102,6 +101,9 @@ impl Unit {
         for (place, product) in text.split('/').enumerate() {
             if place > 0 && product.trim().is_empty() {
                 return Err("a unit is missing after `/`".to_owned());
+            }
+            if place == 0 && product.trim() == "1" && text.contains('/') {
+                continue;
             }
             let terms: Vec<&str> = product.split_whitespace().collect();
             for term in &terms {

@@ -1,8 +1,10 @@
 //! The hydraulic aperture of a fracture.
 
+mod barton_bandis;
 mod constant;
 mod formula;
 
+pub use barton_bandis::BartonBandis;
 pub use constant::Constant;
 pub use formula::ApertureFormula;
 
@@ -27,7 +29,7 @@ impl<D: Scalar> ApertureInput<D> {
     #[inline]
     pub fn new(opening: D, normal_stress: D, slip: D) -> Self {
         let opening = if opening.value() <= 0.0 { D::from(0.0) } else { opening };
-        Self { opening, normal_stress: normal_stress.at_least(0.0), slip }
+        Self { opening, normal_stress: normal_stress.at_least(0.0), slip: slip.at_least(0.0) }
     }
 }
 
@@ -51,13 +53,15 @@ const SIGNATURE: Signature<3, 1> = Signature {
     inputs: ["opening", "normal_stress", "slip"],
     results: ["aperture"],
     bound: Bound::Positive,
+    ranges: [[-1e-3, 1e-3], [-1e7, 1e8], [0.0, 1e-2]],
+    usual_constants: &[],
 };
 
 struct Adapter<L>(L);
 
 impl<L: ApertureLaw> Flat<3, 1> for Adapter<L> {
     fn call<D: Scalar>(&self, [opening, normal_stress, slip]: [D; 3], _: &mut Context) -> [D; 1] {
-        [self.0.aperture(&ApertureInput { opening, normal_stress, slip })]
+        [self.0.aperture(&ApertureInput::new(opening, normal_stress, slip))]
     }
 }
 

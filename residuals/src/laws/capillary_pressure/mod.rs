@@ -1,8 +1,15 @@
 //! The nonwetting phase's pressure less the wetting phase's.
 
+mod brooks_corey;
+mod cutoff;
 mod formula;
+mod table;
+mod van_genuchten;
 
+pub use brooks_corey::BrooksCorey;
 pub use formula::CapillaryFormula;
+pub use table::Table;
+pub use van_genuchten::VanGenuchten;
 
 use super::erased::{Bound, Context, Erased, Flat, Signature, wrapper_methods};
 use super::saturation::fraction;
@@ -19,8 +26,13 @@ pub trait CapillaryPressureLaw: Send + Sync + 'static {
     }
 }
 
-const SIGNATURE: Signature<1, 1> =
-    Signature { inputs: ["s"], results: ["capillary pressure"], bound: Bound::Free };
+const SIGNATURE: Signature<1, 1> = Signature {
+    inputs: ["s"],
+    results: ["capillary pressure"],
+    bound: Bound::Free,
+    ranges: [[0.0, 1.0]],
+    usual_constants: &[],
+};
 
 struct Adapter<L>(L);
 

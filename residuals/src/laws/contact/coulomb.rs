@@ -39,18 +39,16 @@ impl Coulomb {
 /// jump, as in the bilinear envelope of Patton (1966).
 const COHESION_ONSET: f64 = 10.0;
 
-/// The part of `cohesion` that acts under this normal stress.
-pub(super) fn acting_cohesion<D: Scalar>(cohesion: Pressure, normal_stress: D) -> D {
-    if cohesion.0 > 0.0 { (normal_stress * COHESION_ONSET).at_most(cohesion.0) } else { 0.0.into() }
-}
-
 impl FrictionLaw for Coulomb {
     fn strength<D: Scalar>(&self, normal_stress: D, slip: D) -> D {
         let friction = match &self.friction {
             Coefficient::Constant(friction) => normal_stress * *friction,
             Coefficient::Formula(formula) => formula.strength(normal_stress, slip),
         };
-        friction + acting_cohesion(self.cohesion, normal_stress)
+        if self.cohesion.0 == 0.0 {
+            return friction;
+        }
+        friction + (normal_stress * COHESION_ONSET).at_most(self.cohesion.0)
     }
 
     fn dilation<D: Scalar>(&self, slip: D) -> D {

@@ -3,13 +3,19 @@
 mod coulomb;
 mod formula;
 mod friction;
+mod frictionless;
+mod slip_weakening;
+#[cfg(test)]
+mod tests;
 
 pub use coulomb::Coulomb;
 pub use formula::FrictionFormula;
 pub use friction::FrictionLaw;
+pub use frictionless::Frictionless;
+pub use slip_weakening::SlipWeakening;
 
 use super::Memory;
-use super::erased::{Bound, Context, Erased, Flat, Signature, checked_memory_len, wrapper_methods};
+use super::erased::{Bound, Context, Erased, Flat, Signature, check_memory_len, wrapper_methods};
 use crate::Scalar;
 use std::fmt;
 
@@ -125,6 +131,8 @@ const SIGNATURE: Signature<6, 3> = Signature {
     ],
     results: ["normal traction", "shear traction[0]", "shear traction[1]"],
     bound: Bound::Free,
+    ranges: [[-1e8, 2e7], [-5e7, 5e7], [-5e7, 5e7], [-1e-3, 1e-3], [-1e-3, 1e-3], [-1e-3, 1e-3]],
+    usual_constants: &[1e10],
 };
 
 struct Adapter<L>(L);
@@ -139,20 +147,23 @@ impl<L: ContactLaw> Flat<6, 3> for Adapter<L> {
         context.state = response.state;
         [response.normal, response.shear[0], response.shear[1]]
     }
+
+    fn memory_len(&self) -> usize {
+        self.0.memory_len()
+    }
 }
 
 /// Whichever contact law a case chose.
 #[derive(Clone)]
 pub struct AnyContact {
     erased: Erased<6, 3>,
-    memory_len: usize,
 }
 
 impl AnyContact {
     /// Wraps the law that the case gives at `key` under the name `model`, if it is valid.
     pub fn new(key: &str, model: &str, law: impl ContactLaw) -> Result<Self, String> {
         law.validate()?;
-        checked_memory_len(law.memory_len())?;
+        check_memory_len(law.memory_len())?;
         Ok(Self::wrap(key, model, law))
     }
 
@@ -162,8 +173,7 @@ impl AnyContact {
     }
 
     fn wrap(key: &str, model: &str, law: impl ContactLaw) -> Self {
-        let memory_len = law.memory_len();
-        Self { erased: Erased::new(key, model, &SIGNATURE, Adapter(law)), memory_len }
+        Self { erased: Erased::new(key, model, &SIGNATURE, Adapter(law)) }
     }
 
     /// See [`ContactLaw::traction`].
@@ -176,7 +186,7 @@ impl AnyContact {
     ) -> ContactResponse<D> {
         let ([shear_1, shear_2], [slip_1, slip_2]) = (input.trial_shear, input.slip_increment);
         let inputs = [input.trial_normal, shear_1, shear_2, input.opening, slip_1, slip_2];
-        let memory = Memory::new(&old[..self.memory_len], &mut new[..self.memory_len]);
+        let memory = self.erased.memory(old, new);
         let mut context = Context::new(std::slice::from_ref(&input.stiffness), memory);
         let [normal, shear @ ..] = self.erased.call(inputs, &mut context);
         ContactResponse::new(normal, shear, context.state)
@@ -185,7 +195,7 @@ impl AnyContact {
     /// See [`ContactLaw::memory_len`].
     #[inline]
     pub fn memory_len(&self) -> usize {
-        self.memory_len
+        self.erased.memory_len
     }
 
     wrapper_methods!();

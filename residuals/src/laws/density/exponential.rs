@@ -25,3 +25,18 @@ impl DensityLaw for Exponential {
         ((pressure - self.reference_pressure.0) / self.bulk_modulus.0).exp() * self.density.0
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{assert_close, law};
+    use serde_json::json;
+
+    #[test]
+    fn grows_by_e_over_one_bulk_modulus() {
+        let water: Exponential =
+            law(json!({"density": 1000, "bulk_modulus": "2 GPa", "reference_pressure": "1 GPa"}));
+        assert_close(water.density(1e9), 1000.0);
+        assert_close(water.density(3e9), 1000.0 * std::f64::consts::E);
+    }
+}

@@ -3,10 +3,14 @@
 mod constant;
 mod exponential;
 mod formula;
+mod ideal_gas;
+mod table;
 
 pub use constant::Constant;
 pub use exponential::Exponential;
 pub use formula::DensityFormula;
+pub use ideal_gas::IdealGas;
+pub use table::Table;
 
 use super::erased::{Bound, Context, Erased, Flat, Signature, wrapper_methods};
 use crate::Scalar;
@@ -23,8 +27,13 @@ pub trait DensityLaw: Send + Sync + 'static {
     }
 }
 
-const SIGNATURE: Signature<1, 1> =
-    Signature { inputs: ["p"], results: ["density"], bound: Bound::Positive };
+const SIGNATURE: Signature<1, 1> = Signature {
+    inputs: ["p"],
+    results: ["density"],
+    bound: Bound::Positive,
+    ranges: [[1e5, 1e8]],
+    usual_constants: &[],
+};
 
 struct Adapter<L>(L);
 

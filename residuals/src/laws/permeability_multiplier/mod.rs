@@ -1,8 +1,12 @@
 //! How the rock's permeability changes as it deforms.
 
 mod formula;
+mod kozeny_carman;
+mod stress_dependent;
 
 pub use formula::MultiplierFormula;
+pub use kozeny_carman::KozenyCarman;
+pub use stress_dependent::StressDependent;
 
 use super::erased::{Bound, Context, Erased, Flat, Signature, wrapper_methods};
 use crate::Scalar;
@@ -52,6 +56,8 @@ const SIGNATURE: Signature<3, 1> = Signature {
     inputs: ["porosity", "p", "mean_stress"],
     results: ["multiplier"],
     bound: Bound::Positive,
+    ranges: [[0.1, 0.3], [1e5, 1e8], [-1e8, 0.0]],
+    usual_constants: &[0.2, -2e7],
 };
 
 struct Adapter<L>(L);

@@ -61,3 +61,23 @@ impl RelativePermeabilityLaw for Corey {
         self.residuals.validate()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{assert_close, law};
+    use serde_json::json;
+
+    #[test]
+    fn runs_between_its_end_points() {
+        let curves: Corey = law(json!({
+            "exponent": 3, "nonwetting_exponent": 1.5, "wetting_end_point": 0.4,
+            "nonwetting_end_point": 0.9, "residual_wetting": 0.2, "residual_nonwetting": 0.4,
+        }));
+        assert_eq!(curves.relative_permeability(0.2), [0.0, 0.9]);
+        assert_eq!(curves.relative_permeability(0.7), [0.4, 0.0]);
+        let [wetting, nonwetting] = curves.relative_permeability(0.5);
+        assert_close(wetting, 0.4 * 27.0 / 64.0);
+        assert_close(nonwetting, 0.9 / 8.0);
+    }
+}

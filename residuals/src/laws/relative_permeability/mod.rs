@@ -1,10 +1,16 @@
 //! The share of the permeability that each phase has.
 
+mod brooks_corey;
 mod corey;
 mod formula;
+mod table;
+mod van_genuchten;
 
+pub use brooks_corey::BrooksCorey;
 pub use corey::Corey;
 pub use formula::RelativePermeabilityFormula;
+pub use table::Table;
+pub use van_genuchten::VanGenuchten;
 
 use super::erased::{Bound, Context, Erased, Flat, Signature, wrapper_methods};
 use super::saturation::fraction;
@@ -21,8 +27,13 @@ pub trait RelativePermeabilityLaw: Send + Sync + 'static {
     }
 }
 
-const SIGNATURE: Signature<1, 2> =
-    Signature { inputs: ["s"], results: ["wetting", "nonwetting"], bound: Bound::NotNegative };
+const SIGNATURE: Signature<1, 2> = Signature {
+    inputs: ["s"],
+    results: ["wetting", "nonwetting"],
+    bound: Bound::NotNegative,
+    ranges: [[0.0, 1.0]],
+    usual_constants: &[],
+};
 
 struct Adapter<L>(L);
 

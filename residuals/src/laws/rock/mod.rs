@@ -1,12 +1,18 @@
 //! The effective stress in the rock.
 
+mod drucker_prager;
 mod linear;
 mod moduli;
+#[cfg(test)]
+mod tests;
+mod transversely_isotropic;
 
+pub use drucker_prager::DruckerPrager;
 pub use linear::Linear;
+pub use transversely_isotropic::TransverselyIsotropic;
 
 use super::Memory;
-use super::erased::{Bound, Context, Erased, Flat, Signature, checked_memory_len, wrapper_methods};
+use super::erased::{Bound, Context, Erased, Flat, Signature, check_memory_len, wrapper_methods};
 use crate::{Scalar, Tensor};
 use std::array::from_fn;
 
@@ -53,6 +59,8 @@ const SIGNATURE: Signature<6, 6> = Signature {
     inputs: ["strain_xx", "strain_yy", "strain_zz", "strain_xy", "strain_yz", "strain_xz"],
     results: ["stress_xx", "stress_yy", "stress_zz", "stress_xy", "stress_yz", "stress_xz"],
     bound: Bound::Free,
+    ranges: [[-1e-2, 1e-2]; 6],
+    usual_constants: &[-1e7, -2e7, -1.5e7, 1e6, 0.0, 0.0],
 };
 
 struct Adapter<L>(L);
@@ -62,6 +70,10 @@ impl<L: RockLaw> Flat<6, 6> for Adapter<L> {
         let initial_stress = Tensor::from_array(from_fn(|i| context.constants[i]));
         let input = RockInput::new(Tensor::from_array(strain), initial_stress);
         self.0.stress(&input, &mut context.memory).to_array()
+    }
+
+    fn memory_len(&self) -> usize {
+        self.0.memory_len()
     }
 }
 
@@ -79,17 +91,16 @@ pub struct AnyRock {
     erased: Erased<6, 6>,
     stiffness: [[f64; 6]; 6],
     form: Form,
-    memory_len: usize,
 }
 
 impl AnyRock {
     /// Wraps the law that the case gives at `key` under the name `model`, if it is valid.
     pub fn new(key: &str, model: &str, law: impl RockLaw) -> Result<Self, String> {
         law.validate()?;
-        let memory_len = checked_memory_len(law.memory_len())?;
-        let is_linear = law.is_linear() && memory_len == 0;
+        check_memory_len(law.memory_len())?;
+        let is_linear = law.is_linear() && law.memory_len() == 0;
         let erased = Erased::new(key, model, &SIGNATURE, Adapter(law));
-        let stiffness = initial_stiffness(&erased, memory_len)?;
+        let stiffness = initial_stiffness(&erased)?;
         let shear_is_apart =
             (3..6).all(|i| (0..i).all(|j| stiffness[i][j] == 0.0 && stiffness[j][i] == 0.0));
         let form = match (is_linear, shear_is_apart) {
@@ -97,7 +108,7 @@ impl AnyRock {
             (true, false) => Form::Linear,
             (false, _) => Form::Nonlinear,
         };
-        Ok(Self { erased, stiffness, form, memory_len })
+        Ok(Self { erased, stiffness, form })
     }
 
     /// See [`RockLaw::stress`]. With `DIM` 2 the strain is plane.
@@ -152,14 +163,14 @@ impl AnyRock {
         old: &[f64],
         new: &mut [f64],
     ) -> Tensor<D> {
-        let memory = Memory::new(&old[..self.memory_len], &mut new[..self.memory_len]);
+        let memory = self.erased.memory(old, new);
         Tensor::from_array(self.erased.call(strain, &mut Context::new(initial_stress, memory)))
     }
 
     /// See [`RockLaw::memory_len`].
     #[inline]
     pub fn memory_len(&self) -> usize {
-        self.memory_len
+        self.erased.memory_len
     }
 
     /// See [`RockLaw::is_linear`].
@@ -179,10 +190,10 @@ impl AnyRock {
 }
 
 /// The tangent of the unstressed rock or, for a law that has none until confined, that at 10 MPa.
-fn initial_stiffness(erased: &Erased<6, 6>, memory_len: usize) -> Result<[[f64; 6]; 6], String> {
+fn initial_stiffness(erased: &Erased<6, 6>) -> Result<[[f64; 6]; 6], String> {
     let tangent = |mean_stress: f64| {
         let initial_stress = Tensor::isotropic(mean_stress).to_array();
-        let (old, mut new) = (vec![0.0; memory_len], vec![0.0; memory_len]);
+        let (old, mut new) = (vec![0.0; erased.memory_len], vec![0.0; erased.memory_len]);
         let mut context = Context::new(&initial_stress, Memory::new(&old, &mut new));
         erased.law.linearise([0.0; 6], &mut context).1
     };

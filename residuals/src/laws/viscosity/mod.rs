@@ -2,9 +2,11 @@
 
 mod constant;
 mod formula;
+mod table;
 
 pub use constant::Constant;
 pub use formula::ViscosityFormula;
+pub use table::Table;
 
 use super::erased::{Bound, Context, Erased, Flat, Signature, wrapper_methods};
 use crate::Scalar;
@@ -21,8 +23,13 @@ pub trait ViscosityLaw: Send + Sync + 'static {
     }
 }
 
-const SIGNATURE: Signature<1, 1> =
-    Signature { inputs: ["p"], results: ["viscosity"], bound: Bound::Positive };
+const SIGNATURE: Signature<1, 1> = Signature {
+    inputs: ["p"],
+    results: ["viscosity"],
+    bound: Bound::Positive,
+    ranges: [[1e5, 1e8]],
+    usual_constants: &[],
+};
 
 struct Adapter<L>(L);
 

@@ -2,9 +2,8 @@
 //! Paper 3, Colorado State University.
 
 use super::CapillaryPressureLaw;
-use super::cutoff::Cutoff;
+use super::unbounded::{Domain, UnboundedCurve};
 use crate::Scalar;
-use crate::laws::saturation::Residuals;
 use crate::units::Pressure;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -19,25 +18,22 @@ pub struct BrooksCorey {
     #[schemars(range(min = 0.05))]
     lambda: f64,
     #[serde(flatten)]
-    residuals: Residuals,
-    #[serde(flatten)]
-    cutoff: Cutoff,
+    domain: Domain,
 }
 
-impl BrooksCorey {
-    fn curve<D: Scalar>(&self, s: D) -> D {
-        s.at_most(1.0).powf(-1.0 / self.lambda) * self.entry_pressure.0
+impl UnboundedCurve for BrooksCorey {
+    fn at<D: Scalar>(&self, s: D) -> D {
+        s.powf(-1.0 / self.lambda) * self.entry_pressure.0
     }
 }
 
 impl CapillaryPressureLaw for BrooksCorey {
     fn capillary_pressure<D: Scalar>(&self, saturation: D) -> D {
-        let s = self.residuals.effective(saturation);
-        self.cutoff.tangent(s, |s| self.curve(s)).unwrap_or_else(|| self.curve(s))
+        self.domain.evaluate(self, saturation)
     }
 
     fn validate(&self) -> Result<(), String> {
-        self.residuals.validate()
+        self.domain.residuals.validate()
     }
 }
 

@@ -1,9 +1,9 @@
 //! The nonwetting phase's pressure less the wetting phase's.
 
 mod brooks_corey;
-mod cutoff;
 mod formula;
 mod table;
+mod unbounded;
 mod van_genuchten;
 
 pub use brooks_corey::BrooksCorey;

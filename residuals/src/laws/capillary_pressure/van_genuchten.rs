@@ -1,9 +1,9 @@
 //! `p_c = p₀ (S^(−1/m) − 1)^(1/n)`: van Genuchten (1980), *Soil Sci. Soc. Am. J.* 44, 892–898.
 
 use super::CapillaryPressureLaw;
-use super::cutoff::Cutoff;
+use super::unbounded::{Domain, UnboundedCurve};
 use crate::Scalar;
-use crate::laws::saturation::{Residuals, VanGenuchtenShape, with_straight_end};
+use crate::laws::saturation::{VanGenuchtenShape, with_straight_end};
 use crate::units::Pressure;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -17,27 +17,24 @@ pub struct VanGenuchten {
     #[serde(flatten)]
     shape: VanGenuchtenShape,
     #[serde(flatten)]
-    residuals: Residuals,
-    #[serde(flatten)]
-    cutoff: Cutoff,
+    domain: Domain,
 }
 
-impl VanGenuchten {
-    fn curve<D: Scalar>(&self, s: D) -> D {
+impl UnboundedCurve for VanGenuchten {
+    fn at<D: Scalar>(&self, s: D) -> D {
         let (m, n) = (self.shape.m(), self.shape.n);
         let relative = |s: D| (s.powf(-1.0 / m) - 1.0).powf(1.0 / n);
-        with_straight_end(s.at_most(1.0), 0.0, relative) * self.pressure_scale.0
+        with_straight_end(s, 0.0, relative) * self.pressure_scale.0
     }
 }
 
 impl CapillaryPressureLaw for VanGenuchten {
     fn capillary_pressure<D: Scalar>(&self, saturation: D) -> D {
-        let s = self.residuals.effective(saturation);
-        self.cutoff.tangent(s, |s| self.curve(s)).unwrap_or_else(|| self.curve(s))
+        self.domain.evaluate(self, saturation)
     }
 
     fn validate(&self) -> Result<(), String> {
-        self.residuals.validate()
+        self.domain.residuals.validate()
     }
 }
 

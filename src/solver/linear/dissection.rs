@@ -1,0 +1,188 @@
+//! Geometric nested dissection: a fill-reducing order, from cuts by planes.
+
+use super::graph::Graph;
+
+/// Domains of this many unknowns are left whole: smaller fronts cost more time than they save.
+const LEAF_UNKNOWNS: usize = 16;
+
+/// A vertex with this many times the mean number of neighbours, such as a long well, goes last.
+const HUB_DEGREE: usize = 12;
+
+/// Coordinates are rounded to this fraction of a typical edge, so that grid lines tie exactly.
+const STEPS_PER_EDGE: f64 = 1024.0;
+
+/// Normals of the cuts. Diagonals come first and win ties: where cells meet only through their
+/// faces, they leave domains with less border for their size.
+const NORMALS: [[i64; 3]; 13] = [
+    [1, 1, 1],
+    [1, 1, -1],
+    [1, -1, 1],
+    [1, -1, -1],
+    [1, 1, 0],
+    [1, -1, 0],
+    [1, 0, 1],
+    [1, 0, -1],
+    [0, 1, 1],
+    [0, 1, -1],
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+];
+
+/// A run of the order: two halves that share no edge, then the vertices that separate them.
+pub struct Domain {
+    pub vertices: usize,
+    pub halves: Option<Box<[Domain; 2]>>,
+}
+
+/// The vertices in the order of their elimination, and the tree of domains over that order.
+pub fn dissect(graph: &Graph) -> (Vec<u32>, Domain) {
+    let edges: usize = graph.vertices().map(|vertex| graph.neighbours(vertex).len()).sum();
+    let most = HUB_DEGREE * edges.div_ceil(graph.vertices().len().max(1));
+    let is_hub: Vec<bool> = graph.vertices().map(|v| graph.neighbours(v).len() > most).collect();
+    let (hubs, mut order): (Vec<u32>, _) = graph.vertices().partition(|&v| is_hub[v as usize]);
+    let mut dissector = Dissector {
+        graph,
+        directions: directions(graph, &is_hub),
+        side: vec![Side::Separator; is_hub.len()],
+        heights: Vec::new(),
+    };
+    let mut root = dissector.divide(&mut order);
+    root.vertices += hubs.len();
+    order.extend(hubs);
+    (order, root)
+}
+
+/// A vertex's height along a normal, and the range of its neighbours' heights.
+#[derive(Clone, Copy)]
+struct Reach {
+    own: i64,
+    lowest: i64,
+    highest: i64,
+}
+
+fn directions(graph: &Graph, is_hub: &[bool]) -> Vec<Vec<Reach>> {
+    let coordinates = [0, 1, 2].map(|axis| grid_coordinates(graph, axis));
+    let reaches = |heights: Vec<i64>| -> Vec<Reach> {
+        let reach = |vertex: u32| {
+            let own = heights[vertex as usize];
+            let others = graph.neighbours(vertex).iter().filter(|&&other| !is_hub[other as usize]);
+            let (lowest, highest) = others
+                .map(|&other| heights[other as usize])
+                .fold((own, own), |(low, high), height| (low.min(height), high.max(height)));
+            Reach { own, lowest, highest }
+        };
+        graph.vertices().map(reach).collect()
+    };
+    let mut directions = Vec::new();
+    for normal in NORMALS {
+        if (0..3).all(|axis| normal[axis] == 0 || coordinates[axis].is_some()) {
+            let mut heights = vec![0; is_hub.len()];
+            for (along, weight) in coordinates.iter().zip(normal) {
+                for (height, coordinate) in heights.iter_mut().zip(along.iter().flatten()) {
+                    *height += weight * coordinate;
+                }
+            }
+            directions.push(reaches(heights));
+        }
+    }
+    directions
+}
+
+/// Positions along an axis in units of the median edge; `None` if no edge runs along it.
+fn grid_coordinates(graph: &Graph, axis: usize) -> Option<Vec<i64>> {
+    let at = |vertex: u32| graph.position[vertex as usize][axis];
+    let longest_edge = |vertex: u32| {
+        graph.neighbours(vertex).iter().map(|&to| (at(to) - at(vertex)).abs()).fold(0.0, f64::max)
+    };
+    let mut edges: Vec<f64> = graph.vertices().map(longest_edge).filter(|&e| e > 0.0).collect();
+    let middle = edges.len().checked_sub(1)? / 2;
+    let step = *edges.select_nth_unstable_by(middle, f64::total_cmp).1 / STEPS_PER_EDGE;
+    let steps = |vertex| ((at(vertex) - at(0)) / step).round().clamp(-1e18, 1e18) as i64;
+    Some(graph.vertices().map(steps).collect())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Side {
+    Below,
+    Above,
+    Separator,
+}
+
+struct Cut {
+    direction: usize,
+    /// Vertices at this height or more are above the cut.
+    height: i64,
+    /// The side that gives up its vertices along the cut.
+    donor: Side,
+    cost: f64,
+}
+
+struct Dissector<'a> {
+    graph: &'a Graph,
+    directions: Vec<Vec<Reach>>,
+    side: Vec<Side>,
+    heights: Vec<i64>,
+}
+
+impl Dissector<'_> {
+    fn divide(&mut self, vertices: &mut [u32]) -> Domain {
+        let unknowns: usize = vertices.iter().map(|&v| self.graph.unknowns(v).len()).sum();
+        let cut = if unknowns > LEAF_UNKNOWNS { self.best_cut(vertices) } else { None };
+        let halves = cut.map(|cut| {
+            self.mark_sides(vertices, &cut);
+            // Stable, so that a separator keeps the grid's order and its pieces stay contiguous.
+            vertices.sort_by_key(|&vertex| self.side[vertex as usize]);
+            let end_of = |side| vertices.partition_point(|&v| self.side[v as usize] <= side);
+            let (middle, end) = (end_of(Side::Below), end_of(Side::Above));
+            let (below, above) = vertices[..end].split_at_mut(middle);
+            Box::new([self.divide(below), self.divide(above)])
+        });
+        Domain { vertices: vertices.len(), halves }
+    }
+
+    /// The cheapest cut through the median, if any leaves something on both sides.
+    fn best_cut(&mut self, vertices: &[u32]) -> Option<Cut> {
+        let mut best: Option<Cut> = None;
+        for (direction, reaches) in self.directions.iter().enumerate() {
+            self.heights.clear();
+            self.heights.extend(vertices.iter().map(|&vertex| reaches[vertex as usize].own));
+            let height = *self.heights.select_nth_unstable(vertices.len() / 2).1;
+            let (mut sizes, mut rims) = ([0, 0], [0, 0]);
+            for &vertex in vertices {
+                let (reach, weight) = (reaches[vertex as usize], self.graph.unknowns(vertex).len());
+                let side = usize::from(reach.own >= height);
+                sizes[side] += weight;
+                rims[side] += weight * usize::from(reach.lowest < height && reach.highest >= height);
+            }
+            for (side, donor) in [Side::Below, Side::Above].into_iter().enumerate() {
+                let (kept, other) = ((sizes[side] - rims[side]) as f64, sizes[1 - side] as f64);
+                let cost = (rims[side] + 1) as f64 * (kept + other).powi(2) / (kept * other);
+                if cost < best.as_ref().map_or(f64::INFINITY, |best| 0.97 * best.cost) {
+                    best = Some(Cut { direction, height, donor, cost });
+                }
+            }
+        }
+        best
+    }
+
+    fn mark_sides(&mut self, vertices: &[u32], cut: &Cut) {
+        let reaches = &self.directions[cut.direction];
+        for &vertex in vertices {
+            let above = reaches[vertex as usize].own >= cut.height;
+            self.side[vertex as usize] = if above { Side::Above } else { Side::Below };
+        }
+        // A neighbour outside this domain is in an earlier separator, and still marked so.
+        let across = if cut.donor == Side::Below { Side::Above } else { Side::Below };
+        for &vertex in vertices {
+            let Reach { lowest, highest, .. } = reaches[vertex as usize];
+            if lowest < cut.height
+                && highest >= cut.height
+                && self.side[vertex as usize] == cut.donor
+                && self.graph.neighbours(vertex).iter().any(|&to| self.side[to as usize] == across)
+            {
+                self.side[vertex as usize] = Side::Separator;
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! The symbolic half of the multifrontal LU: a tree of dense fronts, and what goes where in each.
+
+use super::dense::packed_length;
+use super::dissection::{Domain, dissect};
+use super::graph::{Graph, Lists};
+use super::{Matrix, Structure};
+use std::ops::Range;
+
+/// A dense matrix over the unknowns that it eliminates (its pivots), and then the later unknowns
+/// that they are coupled to (its border).
+pub struct Front {
+    pub pivots: usize,
+    /// The place in the parent's front of each unknown of the border, in increasing order.
+    pub border: Vec<u32>,
+    /// Its run of [`Tree::entries`].
+    pub entries: Range<usize>,
+    pub children: Option<Box<[Front; 2]>>,
+    pub totals: Totals,
+}
+
+/// Counts over a front and all below it.
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub pivots: usize,
+    /// Numbers that the forward and the backward sweep read.
+    pub forward: usize,
+    pub backward: usize,
+    /// The sum of the fronts' sizes, and of their squares.
+    pub size: usize,
+    pub area: usize,
+    /// The most numbers that fronts hold at one time, on one thread.
+    pub peak: usize,
+    pub flops: f64,
+}
+
+impl Totals {
+    pub fn stored(&self) -> usize {
+        self.forward + self.backward
+    }
+}
+
+impl Front {
+    pub fn size(&self) -> usize {
+        self.pivots + self.border.len()
+    }
+
+    fn count(&mut self) {
+        let (pivots, border, size) = (self.pivots, self.border.len(), self.size());
+        let mut totals = Totals {
+            pivots,
+            forward: packed_length(pivots, pivots) + packed_length(border, pivots),
+            backward: packed_length(pivots, border),
+            size,
+            area: size * size,
+            peak: 0,
+            flops: 2.0 * pivots as f64 * (pivots * size + border * border) as f64,
+        };
+        let mut waiting = 0;
+        for child in self.children.iter().flat_map(|children| children.iter()) {
+            totals.pivots += child.totals.pivots;
+            totals.forward += child.totals.forward;
+            totals.backward += child.totals.backward;
+            totals.size += child.totals.size;
+            totals.area += child.totals.area;
+            totals.flops += child.totals.flops;
+            totals.peak = totals.peak.max(waiting + child.totals.peak);
+            waiting += child.size().pow(2);
+        }
+        totals.peak = totals.peak.max(waiting + size * size);
+        self.totals = totals;
+    }
+}
+
+/// An entry of the matrix, and its place in the front that receives it.
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    pub source: u32,
+    pub row: u32,
+    pub column: u32,
+}
+
+pub struct Tree {
+    /// The rows of the matrix in the order of their elimination: children before their parent.
+    pub order: Vec<u32>,
+    pub entries: Vec<Entry>,
+    pub root: Front,
+}
+
+impl Tree {
+    /// Row `i` of `pattern` is unknown `unknowns[i]` of `structure`.
+    pub fn new(pattern: Matrix, unknowns: &[u32], structure: &Structure) -> Self {
+        let graph = Graph::new(pattern, unknowns, structure);
+        let (vertices, domain) = dissect(&graph);
+        let mut rank = vec![0; vertices.len()];
+        for (place, &vertex) in vertices.iter().enumerate() {
+            rank[vertex as usize] = place;
+        }
+        let starts = pattern.proper_indptr();
+        let rank_of = |unknown: u32| rank[graph.vertex_of[unknown as usize] as usize];
+        let entries = Lists::bucketed(vertices.len(), |buckets| {
+            for (row, bounds) in (0..).zip(starts.windows(2)) {
+                for (source, &column) in (bounds[0]..).zip(&pattern.indices()[bounds[0]..bounds[1]]) {
+                    let entry = Entry { source: source as u32, row, column };
+                    buckets.offer(rank_of(row).min(rank_of(column)), entry);
+                }
+            }
+        });
+        let place = vec![0; unknowns.len()];
+        let mut builder = Builder { graph: &graph, vertices: &vertices, rank: &rank, entries, place };
+        let (root, _) = builder.front(&domain, 0);
+        let order = vertices.iter().flat_map(|&v| graph.unknowns(v)).map(|row| row as u32).collect();
+        Self { order, entries: builder.entries.items, root }
+    }
+}
+
+struct Builder<'a> {
+    graph: &'a Graph,
+    vertices: &'a [u32],
+    rank: &'a [usize],
+    /// By the rank of the earlier of their two vertices.
+    entries: Lists<Entry>,
+    /// Of each unknown, in the front being built.
+    place: Vec<u32>,
+}
+
+impl Builder<'_> {
+    /// The front of the domain that starts at rank `first`, and the ranks of its border. The
+    /// border holds unknowns until the parent turns them into places.
+    fn front(&mut self, domain: &Domain, first: usize) -> (Front, Vec<usize>) {
+        let mut own = first..first + domain.vertices;
+        let mut later = Vec::new();
+        let mut children = domain.halves.as_ref().map(|halves| {
+            Box::new(halves.each_ref().map(|half| {
+                let (child, border) = self.front(half, own.start);
+                own.start += half.vertices;
+                later.extend(border);
+                child
+            }))
+        });
+        for &vertex in &self.vertices[own.clone()] {
+            later.extend(self.graph.neighbours(vertex).iter().map(|&to| self.rank[to as usize]));
+        }
+        later.retain(|&rank| rank >= own.end);
+        later.sort_unstable();
+        later.dedup();
+
+        let unknowns = |rank: usize| self.graph.unknowns(self.vertices[rank]).map(|u| u as u32);
+        let border: Vec<u32> = later.iter().copied().flat_map(unknowns).collect();
+        let mut size = 0;
+        for unknown in own.clone().flat_map(unknowns).chain(border.iter().copied()) {
+            self.place[unknown as usize] = size;
+            size += 1;
+        }
+        let localise = |unknown: &mut u32| *unknown = self.place[*unknown as usize];
+        for child in children.iter_mut().flat_map(|children| children.iter_mut()) {
+            child.border.iter_mut().for_each(localise);
+        }
+        let entries = self.entries.starts[own.start]..self.entries.starts[own.end];
+        for entry in &mut self.entries.items[entries.clone()] {
+            localise(&mut entry.row);
+            localise(&mut entry.column);
+        }
+        let pivots = size as usize - border.len();
+        let mut front = Front { pivots, border, entries, children, totals: Totals::default() };
+        front.count();
+        (front, later)
+    }
+}

@@ -1,0 +1,184 @@
+//! The block solver: GMRES, and the ladder that it climbs when it stalls.
+//!
+//! The rungs are fresh factors; double precision; one factor of the whole matrix; and the direct
+//! solver, which alone may take a pivot from anywhere.
+
+use super::direct::Direct;
+use super::gmres::Gmres;
+use super::preconditioner::{Layout, Preconditioner};
+use super::{Counts, Failure, Goal, Matrix, Memory, Structure, System, saved, vectors};
+
+/// A factor of the whole matrix costs about this many times those of its blocks.
+const WHOLE_PRICE: f64 = 4.0;
+/// Iterations that a rung is given at least and at most.
+const BUDGET: (f64, f64) = (30.0, 400.0);
+/// Solves with the whole factor before the blocks are first tried again. It doubles each time.
+const FIRST_STAY: usize = 8;
+
+pub struct Iterative {
+    structure: Structure,
+    memory: Memory,
+    /// The layout that it starts with, and comes down to.
+    home: Layout,
+    /// Solves until it comes down.
+    stay_left: usize,
+    next_stay: usize,
+    /// `None` between layouts, so that two never take memory together.
+    preconditioner: Option<Preconditioner>,
+    /// The part of a checkpoint that waits for a matrix, to analyse another layout from.
+    pending: Vec<saved::Entry>,
+    krylov: Krylov,
+}
+
+impl Iterative {
+    pub fn new(home: Layout, pattern: Matrix, structure: Structure, memory: Memory) -> Result<Self, String> {
+        let preconditioner = Some(Preconditioner::new(home, pattern, &structure, memory)?);
+        let krylov = Krylov { gmres: Gmres::new(pattern.rows()), residual: vec![0.0; pattern.rows()] };
+        let pending = Vec::new();
+        Ok(Self { structure, memory, home, stay_left: 0, next_stay: FIRST_STAY, preconditioner, pending, krylov })
+    }
+
+    pub fn solve(
+        &mut self,
+        system: &System,
+        goal: &Goal,
+        solution: &mut [f64],
+        counts: &mut Counts,
+    ) -> Result<(), Failure> {
+        let layout = if self.stay_left > 0 { Layout::Whole } else { self.home };
+        self.stay_left = self.stay_left.saturating_sub(1);
+        if self.attempt(layout, system, goal, solution, counts)? {
+            return Ok(());
+        }
+        if layout == Layout::Split && self.attempt(Layout::Whole, system, goal, solution, counts)? {
+            (self.stay_left, self.next_stay) = (self.next_stay, self.next_stay.saturating_mul(2));
+            return Ok(());
+        }
+        self.preconditioner = None;
+        let mut direct = Direct::new(system.matrix, &self.structure, self.memory).map_err(stalled)?;
+        direct.solve(system, goal, solution, counts)
+    }
+
+    /// Climbs the rungs within one layout, and says whether the goal was met.
+    fn attempt(
+        &mut self,
+        layout: Layout,
+        system: &System,
+        goal: &Goal,
+        solution: &mut [f64],
+        counts: &mut Counts,
+    ) -> Result<bool, Failure> {
+        self.preconditioner.take_if(|preconditioner| preconditioner.layout != layout);
+        let preconditioner = match &mut self.preconditioner {
+            Some(preconditioner) => preconditioner,
+            none => none.insert(
+                Preconditioner::new(layout, system.matrix, &self.structure, self.memory).map_err(stalled)?,
+            ),
+        };
+        if !self.pending.is_empty() {
+            // Factors that a checkpoint does not match are simply made anew.
+            preconditioner.restore(&std::mem::take(&mut self.pending)).ok();
+        }
+        preconditioner.begin(system, counts);
+        let budget = match layout {
+            Layout::Split => (WHOLE_PRICE * preconditioner.total_price()).clamp(BUDGET.0, BUDGET.1),
+            Layout::Whole => BUDGET.0,
+        };
+        loop {
+            if self.krylov.iterate(preconditioner, system, goal, budget as usize, solution, counts) {
+                return Ok(true);
+            } else if !system.matrix.data().iter().all(|value| value.is_finite()) {
+                self.preconditioner = None;
+                return Err(Failure::Singular);
+            } else if !preconditioner.refresh(system, counts) && !preconditioner.sharpen(system, counts) {
+                return Ok(false);
+            }
+        }
+    }
+
+    pub fn save(&self, saved: &mut Vec<saved::Entry>) {
+        let next = if self.stay_left > 0 { Layout::Whole } else { self.home };
+        let live = self.preconditioner.as_ref().filter(|live| live.layout == next);
+        let has_factors = live.is_some() || !self.pending.is_empty();
+        let ladder = [self.stay_left as f64, self.next_stay as f64, f64::from(has_factors)];
+        saved.push(saved::entry("ladder", ladder));
+        match live {
+            Some(live) => live.save(saved),
+            None => saved.extend_from_slice(&self.pending),
+        }
+    }
+
+    pub fn restore(&mut self, saved: &[saved::Entry]) -> Result<(), String> {
+        let [stay_left, next_stay, has_factors] = saved::array(saved, "ladder")?;
+        (self.stay_left, self.next_stay) = (stay_left as usize, next_stay as usize);
+        let next = if self.stay_left > 0 { Layout::Whole } else { self.home };
+        self.preconditioner.take_if(|live| live.layout != next || has_factors == 0.0);
+        self.pending.clear();
+        if let Some(live) = &mut self.preconditioner {
+            return live.restore(saved);
+        }
+        self.pending.extend(saved.iter().filter(|(key, _)| key.starts_with("linear.block")).cloned());
+        Ok(())
+    }
+}
+
+fn stalled(shortage: String) -> Failure {
+    Failure::TooLarge(format!("the linear iteration stalled; to go on, {shortage}"))
+}
+
+struct Krylov {
+    gmres: Gmres,
+    residual: Vec<f64>,
+}
+
+impl Krylov {
+    /// Improves `solution` for at most `budget` iterations, and says whether the goal was met.
+    fn iterate(
+        &mut self,
+        preconditioner: &mut Preconditioner,
+        system: &System,
+        goal: &Goal,
+        budget: usize,
+        solution: &mut [f64],
+        counts: &mut Counts,
+    ) -> bool {
+        let Self { gmres, residual } = self;
+        let mut norm = f64::INFINITY;
+        if solution.iter().any(|&value| value != 0.0) {
+            norm = vectors::residual(system, goal.rhs, solution, residual);
+        }
+        if norm.is_nan() || norm >= goal.size {
+            solution.fill(0.0);
+            residual.copy_from_slice(goal.rhs);
+            norm = goal.size;
+        }
+        let (first, mut spent, mut sound) = (norm, 0, true);
+        while norm > goal.target() && spent < budget && sound {
+            gmres.start(residual, system.row_scale, norm);
+            while gmres.estimate() > goal.target() && !gmres.is_full() && spent < budget && sound {
+                sound = gmres.step(|from, to, image| preconditioner.apply(system, from, to, image));
+                spent += 1;
+                counts.iterations += 1;
+                let remaining = remaining_iterations(first, gmres.estimate(), goal.target(), spent);
+                if std::env::var_os("LINEAR_TRACE").is_some() { eprint!("{spent:3} {:.1e}/{:.0e}", gmres.estimate() / goal.size, goal.tolerance); }
+                preconditioner.review(system, remaining, counts);
+            }
+            let believed_done = gmres.estimate() <= goal.target();
+            gmres.finish(solution);
+            let before = std::mem::replace(&mut norm, vectors::residual(system, goal.rhs, solution, residual));
+            if believed_done && norm > 0.5 * before {
+                return goal.is_tolerable(norm);
+            }
+        }
+        norm <= goal.target()
+    }
+}
+
+/// At the mean rate so far, but cautiously: GMRES often starts on a plateau and then speeds up.
+fn remaining_iterations(first: f64, now: f64, target: f64, spent: usize) -> f64 {
+    if now <= target {
+        return 0.0;
+    }
+    let ratio = libm::log(now / target) / libm::log(first / now).max(f64::MIN_POSITIVE);
+    spent as f64 * ratio.min(4.0)
+}

@@ -1,0 +1,234 @@
+//! Solves the blocks one after another, and decides when each is worth factoring again.
+//!
+//! The flow comes first, with the relaxation standing for the solid. The mechanics follows, with
+//! the fractures' flow in it once more: an open fracture's storage is all opening, which no local
+//! term can stand for. While fractures are closed, that overlap changes nothing.
+//!
+//! Each application shows how much of its error comes from each block's factor, and how much from
+//! the splitting itself. A factor is charged with the iterations that its error wastes, and is
+//! renewed when they have cost as much as a factorization: at worst twice the best in hindsight.
+
+use super::Part::{Bulk, Channel, Interface, Solid};
+use super::block::{Block, Precision};
+use super::{Counts, Matrix, Memory, Structure, System, gmres, saved, vectors};
+
+/// An application's error below this saves no more iterations at the tolerances of Newton's method.
+const HARMLESS_ERROR: f64 = 1e-3;
+/// Factorizations in double precision before single is first tried again. It doubles each time.
+const FIRST_PATIENCE: f64 = 8.0;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Layout {
+    Split,
+    Whole,
+}
+
+struct Stage {
+    block: Block,
+    /// Whether it was factored from the present matrix.
+    fresh: bool,
+    /// The scaled norm of what the last application left of the block's own residual.
+    error: f64,
+    account: Account,
+}
+
+#[derive(Clone, Copy)]
+struct Account {
+    /// Iterations lost to the factor's age since it was made.
+    staleness: f64,
+    /// Iterations lost to single precision while the factor was fresh.
+    rounding: f64,
+    /// Factorizations that are still to be made in double precision.
+    doubles_left: f64,
+    patience: f64,
+}
+
+impl Stage {
+    fn precision(&self) -> Precision {
+        self.block.precision().unwrap_or(Precision::Single)
+    }
+
+    fn factor(&mut self, system: &System, counts: &mut Counts) {
+        let double = self.account.doubles_left > 0.0;
+        self.block.factor(system, if double { Precision::Double } else { Precision::Single });
+        self.account.doubles_left -= f64::from(double);
+        self.account.staleness = 0.0;
+        self.fresh = true;
+        counts.factorizations += 1;
+    }
+
+    fn promote(&mut self) {
+        let Account { patience, .. } = self.account;
+        self.account =
+            Account { staleness: 0.0, rounding: 0.0, doubles_left: patience, patience: 2.0 * patience };
+    }
+}
+
+pub struct Preconditioner {
+    pub layout: Layout,
+    stages: Vec<Stage>,
+    memory: Memory,
+    /// The scaled norm of the error that the last application would have left with exact factors.
+    splitting_error: f64,
+    /// The residual that remains if the stages so far were exact.
+    owed: Vec<f64>,
+    change: Vec<f64>,
+    effect: Vec<f64>,
+}
+
+impl Preconditioner {
+    pub fn new(
+        layout: Layout,
+        pattern: Matrix,
+        structure: &Structure,
+        memory: Memory,
+    ) -> Result<Self, String> {
+        let has = |parts: [_; 2]| structure.part.iter().any(|part| parts.contains(part));
+        let block = |parts: &[_], relaxed| Block::new(pattern, structure, parts, relaxed);
+        let blocks = if layout == Layout::Split && has([Solid, Interface]) && has([Bulk, Channel]) {
+            let flow = || block(&[Bulk, Channel], true);
+            <[_; 2]>::from(rayon::join(flow, || block(&[Solid, Interface, Channel], false))).into()
+        } else {
+            vec![block(&[Solid, Interface, Bulk, Channel], false)]
+        };
+        let account =
+            Account { staleness: 0.0, rounding: 0.0, doubles_left: 0.0, patience: FIRST_PATIENCE };
+        let stage = |block| Stage { block, fresh: false, error: 0.0, account };
+        let [owed, change, effect] = std::array::from_fn(|_| vec![0.0; pattern.rows()]);
+        let stages = blocks.into_iter().map(stage).collect();
+        let new = Self { layout, stages, memory, splitting_error: 0.0, owed, change, effect };
+        memory.check("the factors of the Jacobian", new.bytes(None))?;
+        Ok(new)
+    }
+
+    /// With the Krylov vectors, and with the stage `promoted` in double precision.
+    fn bytes(&self, promoted: Option<usize>) -> usize {
+        let stages = self.stages.iter().enumerate().map(|(index, stage)| {
+            stage.block.bytes(if promoted == Some(index) { Precision::Double } else { stage.precision() })
+        });
+        stages.sum::<usize>() + gmres::bytes(self.owed.len())
+    }
+
+    fn can_promote(&self, index: usize) -> bool {
+        self.stages[index].precision() == Precision::Single
+            && self.bytes(Some(index)) as u64 <= self.memory.0
+    }
+
+    /// What factoring a stage costs, in iterations.
+    fn price(&self, stage: &Stage) -> f64 {
+        let iteration = self.stages.iter().map(|s| s.block.iteration_work(s.precision()));
+        stage.block.factoring_work(stage.precision()) / iteration.sum::<f64>()
+    }
+
+    /// What factoring every stage costs, in iterations.
+    pub fn total_price(&self) -> f64 {
+        self.stages.iter().map(|stage| self.price(stage)).sum()
+    }
+
+    /// Starts on a new matrix.
+    pub fn begin(&mut self, system: &System, counts: &mut Counts) {
+        for index in 0..self.stages.len() {
+            let price = self.price(&self.stages[index]);
+            let stage = &mut self.stages[index];
+            stage.fresh = false;
+            if stage.block.precision().is_none() || stage.account.staleness >= price {
+                stage.factor(system, counts);
+            }
+        }
+    }
+
+    /// From a scaled `residual` of norm 1, finds an unscaled `solution` and its scaled `image`
+    /// under the exact matrix.
+    pub fn apply(&mut self, system: &System, residual: &[f64], solution: &mut [f64], image: &mut [f64]) {
+        let Self { stages, owed, change, effect, .. } = self;
+        let scale = system.row_scale;
+        owed.iter_mut().zip(residual.iter().zip(scale)).for_each(|(owed, (r, s))| *owed = r / s);
+        solution.fill(0.0);
+        image.fill(0.0);
+        for Stage { block, error, .. } in stages {
+            change.fill(0.0);
+            block.solve(owed, change);
+            block.multiply(system.matrix, change, effect);
+            vectors::add_multiple(solution, 1.0, change);
+            for (((image, owed), effect), scale) in image.iter_mut().zip(&mut *owed).zip(&*effect).zip(scale) {
+                *image += effect * scale;
+                *owed -= effect;
+            }
+            let relaxation = block.relaxation(system).iter();
+            let relaxed = relaxation.map(|&(row, column, value)| (row, value * change[column as usize]));
+            relaxed.clone().for_each(|(row, term)| owed[row as usize] -= term);
+            let left = block.unknowns.iter().map(|&row| row as usize);
+            *error = left.map(|row| (std::mem::take(&mut owed[row]) * scale[row]).powi(2)).sum::<f64>().sqrt();
+            relaxed.for_each(|(row, term)| owed[row as usize] += term);
+        }
+        self.splitting_error = vectors::scaled_norm(owed, scale);
+    }
+
+    /// Charges the last application's waste to the factors, and renews one whose charges will reach
+    /// its price within the `remaining` iterations that this solve is expected to take.
+    pub fn review(&mut self, system: &System, remaining: f64, counts: &mut Counts) {
+        // What an iteration gains, in digits, if it leaves this error of a residual of 1.
+        let gain = |error: f64| libm::log1p(error.recip());
+        let unavoidable = self.splitting_error.max(HARMLESS_ERROR);
+        let avoidable: f64 = self.stages.iter().map(|stage| stage.error.powi(2)).sum();
+        let waste = 1.0 - gain((unavoidable.powi(2) + avoidable).sqrt()) / gain(unavoidable);
+        if std::env::var_os("LINEAR_TRACE").is_some() {
+            let s: Vec<_> = self.stages.iter().map(|s| format!("{:.1e} {}{:?} {:.1}/{:.1}", s.error, if s.fresh {"*"} else {""}, s.precision(), s.account.staleness, self.price(s))).collect();
+            eprintln!("   split {:.1e} {s:?} remaining {remaining:.1}", self.splitting_error);
+        }
+        if !waste.is_normal() {
+            return;
+        }
+        for index in 0..self.stages.len() {
+            let (price, can_promote) = (self.price(&self.stages[index]), self.can_promote(index));
+            let stage = &mut self.stages[index];
+            let share = waste * stage.error.powi(2) / avoidable;
+            let Account { staleness, rounding, .. } = &mut stage.account;
+            let (charges, price) = if stage.fresh { (rounding, 2.0 * price) } else { (staleness, price) };
+            *charges += share;
+            if remaining > 0.0 && *charges + share * remaining >= price && (can_promote || !stage.fresh) {
+                if stage.fresh {
+                    stage.promote();
+                }
+                stage.factor(system, counts);
+            }
+        }
+    }
+
+    /// Renews the stale factors, and says whether there were any.
+    pub fn refresh(&mut self, system: &System, counts: &mut Counts) -> bool {
+        let stale = self.stages.iter_mut().filter(|stage| !stage.fresh);
+        stale.map(|stage| stage.factor(system, counts)).count() > 0
+    }
+
+    /// Factors in double precision whatever is in single and has room, and says whether any was.
+    pub fn sharpen(&mut self, system: &System, counts: &mut Counts) -> bool {
+        let before = counts.factorizations;
+        for index in 0..self.stages.len() {
+            if self.can_promote(index) {
+                self.stages[index].promote();
+                self.stages[index].factor(system, counts);
+            }
+        }
+        counts.factorizations > before
+    }
+
+    pub fn save(&self, saved: &mut Vec<saved::Entry>) {
+        for (index, stage) in self.stages.iter().enumerate() {
+            let Account { staleness, rounding, doubles_left, patience } = stage.account;
+            let account = [staleness, rounding, doubles_left, patience];
+            saved.push(saved::entry(&format!("block{index}.account"), account));
+            stage.block.save(&format!("block{index}"), saved);
+        }
+    }
+
+    pub fn restore(&mut self, saved: &[saved::Entry]) -> Result<(), String> {
+        for (index, stage) in self.stages.iter_mut().enumerate() {
+            let [staleness, rounding, doubles_left, patience] =
+                saved::array(saved, &format!("block{index}.account"))?;
+            stage.account = Account { staleness, rounding, doubles_left, patience };
+            stage.block.restore(&format!("block{index}"), saved)?;
+        }
+        Ok(())
+    }
+}

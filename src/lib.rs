@@ -10,5 +10,7 @@ mod mesh;
 
 mod fracture;
 
+mod solver;
+
 pub use error::Error;
 pub use registry::Registry;

@@ -71,7 +71,20 @@ impl Block {
         let tree = Tree::new(matrix, &unknowns, structure);
         let (ordered, work) = (vec![0.0; size], vec![0.0; tree.root.totals.size]);
         let scales = Equilibration::new(size);
-        Self { unknowns, relaxed, local, spans, starts, columns, values, scales, tree, numbers: None, ordered, work }
+        Self {
+            unknowns,
+            relaxed,
+            local,
+            spans,
+            starts,
+            columns,
+            values,
+            scales,
+            tree,
+            numbers: None,
+            ordered,
+            work,
+        }
     }
 
     /// That of the live factor, if there is one.
@@ -182,7 +195,8 @@ impl Block {
                 let Equilibration { rows, columns } = &mut self.scales;
                 let lists = [("values", &mut self.values), ("rows", rows), ("columns", columns)];
                 for (key, list) in lists {
-                    list.copy_from_slice(saved::slice(saved, &format!("{name}.{key}"), list.len())?);
+                    let kept = saved::slice(saved, &format!("{name}.{key}"), list.len())?;
+                    list.copy_from_slice(kept);
                 }
                 self.factor_kept_values(precision);
             }

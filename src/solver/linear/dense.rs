@@ -98,7 +98,12 @@ fn eliminate<T: Real>(panel: MatMut<T>, first: usize, swaps: &mut [usize]) {
 }
 
 /// Does to `other` what the elimination of `panel` did.
-fn repeat_operations<T: Real>(panel: MatRef<T>, first: usize, swaps: &[usize], mut other: MatMut<T>) {
+fn repeat_operations<T: Real>(
+    panel: MatRef<T>,
+    first: usize,
+    swaps: &[usize],
+    mut other: MatMut<T>,
+) {
     let mut pivot_rows = Vec::with_capacity(swaps.len() * other.ncols());
     for index in 0..other.ncols() {
         let column = column(other.rb_mut(), index);
@@ -151,7 +156,8 @@ pub fn pack<T: Real>(mut matrix: MatMut<T>, packed: &mut [T]) {
     pulp::Arch::new().dispatch(
         #[inline(always)]
         || {
-            let kept = |value: T| if value.magnitude() < T::NEGLIGIBLE { T::default() } else { value };
+            let kept =
+                |value: T| if value.magnitude() < T::NEGLIGIBLE { T::default() } else { value };
             for index in 0..width {
                 let (pieces, rest) = column(matrix.rb_mut(), index).as_chunks_mut::<STRIP>();
                 for (strip, piece) in pieces.iter_mut().enumerate() {

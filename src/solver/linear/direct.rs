@@ -84,7 +84,9 @@ impl Direct {
             correction.iter_mut().zip(&self.scales.rows).for_each(|(value, scale)| *value *= scale);
             let column = MatMut::from_column_major_slice_mut(correction, solution.len(), 1);
             lu.solve_transpose_in_place_with_conj(Conj::No, column, Par::Seq, stack);
-            for ((x, change), scale) in solution.iter_mut().zip(&*correction).zip(&self.scales.columns) {
+            for ((x, change), scale) in
+                solution.iter_mut().zip(&*correction).zip(&self.scales.columns)
+            {
                 *x += change * scale;
             }
             residual = vectors::residual(system, goal.rhs, solution, correction);

@@ -153,7 +153,8 @@ impl Dissector<'_> {
                 let (reach, weight) = (reaches[vertex as usize], self.graph.unknowns(vertex).len());
                 let side = usize::from(reach.own >= height);
                 sizes[side] += weight;
-                rims[side] += weight * usize::from(reach.lowest < height && reach.highest >= height);
+                rims[side] +=
+                    weight * usize::from(reach.lowest < height && reach.highest >= height);
             }
             for (side, donor) in [Side::Below, Side::Above].into_iter().enumerate() {
                 let (kept, other) = ((sizes[side] - rims[side]) as f64, sizes[1 - side] as f64);

@@ -99,16 +99,19 @@ impl Tree {
         let rank_of = |unknown: u32| rank[graph.vertex_of[unknown as usize] as usize];
         let entries = Lists::bucketed(vertices.len(), |buckets| {
             for (row, bounds) in (0..).zip(starts.windows(2)) {
-                for (source, &column) in (bounds[0]..).zip(&pattern.indices()[bounds[0]..bounds[1]]) {
+                for (source, &column) in (bounds[0]..).zip(&pattern.indices()[bounds[0]..bounds[1]])
+                {
                     let entry = Entry { source: source as u32, row, column };
                     buckets.offer(rank_of(row).min(rank_of(column)), entry);
                 }
             }
         });
         let place = vec![0; unknowns.len()];
-        let mut builder = Builder { graph: &graph, vertices: &vertices, rank: &rank, entries, place };
+        let mut builder =
+            Builder { graph: &graph, vertices: &vertices, rank: &rank, entries, place };
         let (root, _) = builder.front(&domain, 0);
-        let order = vertices.iter().flat_map(|&v| graph.unknowns(v)).map(|row| row as u32).collect();
+        let order =
+            vertices.iter().flat_map(|&v| graph.unknowns(v)).map(|row| row as u32).collect();
         Self { order, entries: builder.entries.items, root }
     }
 }

@@ -31,11 +31,26 @@ pub struct Iterative {
 }
 
 impl Iterative {
-    pub fn new(home: Layout, pattern: Matrix, structure: Structure, memory: Memory) -> Result<Self, String> {
+    pub fn new(
+        home: Layout,
+        pattern: Matrix,
+        structure: Structure,
+        memory: Memory,
+    ) -> Result<Self, String> {
         let preconditioner = Some(Preconditioner::new(home, pattern, &structure, memory)?);
-        let krylov = Krylov { gmres: Gmres::new(pattern.rows()), residual: vec![0.0; pattern.rows()] };
+        let krylov =
+            Krylov { gmres: Gmres::new(pattern.rows()), residual: vec![0.0; pattern.rows()] };
         let pending = Vec::new();
-        Ok(Self { structure, memory, home, stay_left: 0, next_stay: FIRST_STAY, preconditioner, pending, krylov })
+        Ok(Self {
+            structure,
+            memory,
+            home,
+            stay_left: 0,
+            next_stay: FIRST_STAY,
+            preconditioner,
+            pending,
+            krylov,
+        })
     }
 
     pub fn solve(
@@ -55,7 +70,8 @@ impl Iterative {
             return Ok(());
         }
         self.preconditioner = None;
-        let mut direct = Direct::new(system.matrix, &self.structure, self.memory).map_err(stalled)?;
+        let mut direct =
+            Direct::new(system.matrix, &self.structure, self.memory).map_err(stalled)?;
         direct.solve(system, goal, solution, counts)
     }
 
@@ -72,7 +88,8 @@ impl Iterative {
         let preconditioner = match &mut self.preconditioner {
             Some(preconditioner) => preconditioner,
             none => none.insert(
-                Preconditioner::new(layout, system.matrix, &self.structure, self.memory).map_err(stalled)?,
+                Preconditioner::new(layout, system.matrix, &self.structure, self.memory)
+                    .map_err(stalled)?,
             ),
         };
         if !self.pending.is_empty() {
@@ -85,12 +102,15 @@ impl Iterative {
             Layout::Whole => BUDGET.0,
         };
         loop {
-            if self.krylov.iterate(preconditioner, system, goal, budget as usize, solution, counts) {
+            if self.krylov.iterate(preconditioner, system, goal, budget as usize, solution, counts)
+            {
                 return Ok(true);
             } else if !system.matrix.data().iter().all(|value| value.is_finite()) {
                 self.preconditioner = None;
                 return Err(Failure::Singular);
-            } else if !preconditioner.refresh(system, counts) && !preconditioner.sharpen(system, counts) {
+            } else if !preconditioner.refresh(system, counts)
+                && !preconditioner.sharpen(system, counts)
+            {
                 return Ok(false);
             }
         }
@@ -117,7 +137,8 @@ impl Iterative {
         if let Some(live) = &mut self.preconditioner {
             return live.restore(saved);
         }
-        self.pending.extend(saved.iter().filter(|(key, _)| key.starts_with("linear.block")).cloned());
+        self.pending
+            .extend(saved.iter().filter(|(key, _)| key.starts_with("linear.block")).cloned());
         Ok(())
     }
 }
@@ -160,12 +181,21 @@ impl Krylov {
                 spent += 1;
                 counts.iterations += 1;
                 let remaining = remaining_iterations(first, gmres.estimate(), goal.target(), spent);
-                if std::env::var_os("LINEAR_TRACE").is_some() { eprint!("{spent:3} {:.1e}/{:.0e}", gmres.estimate() / goal.size, goal.tolerance); }
+                if std::env::var_os("LINEAR_TRACE").is_some() {
+                    eprint!(
+                        "{spent:3} {:.1e}/{:.0e}",
+                        gmres.estimate() / goal.size,
+                        goal.tolerance
+                    );
+                }
                 preconditioner.review(system, remaining, counts);
             }
             let believed_done = gmres.estimate() <= goal.target();
             gmres.finish(solution);
-            let before = std::mem::replace(&mut norm, vectors::residual(system, goal.rhs, solution, residual));
+            let before = std::mem::replace(
+                &mut norm,
+                vectors::residual(system, goal.rhs, solution, residual),
+            );
             if believed_done && norm > 0.5 * before {
                 return goal.is_tolerable(norm);
             }

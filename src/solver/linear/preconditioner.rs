@@ -59,8 +59,12 @@ impl Stage {
 
     fn promote(&mut self) {
         let Account { patience, .. } = self.account;
-        self.account =
-            Account { staleness: 0.0, rounding: 0.0, doubles_left: patience, patience: 2.0 * patience };
+        self.account = Account {
+            staleness: 0.0,
+            rounding: 0.0,
+            doubles_left: patience,
+            patience: 2.0 * patience,
+        };
     }
 }
 
@@ -104,7 +108,11 @@ impl Preconditioner {
     /// With the Krylov vectors, and with the stage `promoted` in double precision.
     fn bytes(&self, promoted: Option<usize>) -> usize {
         let stages = self.stages.iter().enumerate().map(|(index, stage)| {
-            stage.block.bytes(if promoted == Some(index) { Precision::Double } else { stage.precision() })
+            stage.block.bytes(if promoted == Some(index) {
+                Precision::Double
+            } else {
+                stage.precision()
+            })
         });
         stages.sum::<usize>() + gmres::bytes(self.owed.len())
     }
@@ -139,7 +147,13 @@ impl Preconditioner {
 
     /// From a scaled `residual` of norm 1, finds an unscaled `solution` and its scaled `image`
     /// under the exact matrix.
-    pub fn apply(&mut self, system: &System, residual: &[f64], solution: &mut [f64], image: &mut [f64]) {
+    pub fn apply(
+        &mut self,
+        system: &System,
+        residual: &[f64],
+        solution: &mut [f64],
+        image: &mut [f64],
+    ) {
         let Self { stages, owed, change, effect, .. } = self;
         let scale = system.row_scale;
         owed.iter_mut().zip(residual.iter().zip(scale)).for_each(|(owed, (r, s))| *owed = r / s);
@@ -150,15 +164,21 @@ impl Preconditioner {
             block.solve(owed, change);
             block.multiply(system.matrix, change, effect);
             vectors::add_multiple(solution, 1.0, change);
-            for (((image, owed), effect), scale) in image.iter_mut().zip(&mut *owed).zip(&*effect).zip(scale) {
+            for (((image, owed), effect), scale) in
+                image.iter_mut().zip(&mut *owed).zip(&*effect).zip(scale)
+            {
                 *image += effect * scale;
                 *owed -= effect;
             }
             let relaxation = block.relaxation(system).iter();
-            let relaxed = relaxation.map(|&(row, column, value)| (row, value * change[column as usize]));
+            let relaxed =
+                relaxation.map(|&(row, column, value)| (row, value * change[column as usize]));
             relaxed.clone().for_each(|(row, term)| owed[row as usize] -= term);
             let left = block.unknowns.iter().map(|&row| row as usize);
-            *error = left.map(|row| (std::mem::take(&mut owed[row]) * scale[row]).powi(2)).sum::<f64>().sqrt();
+            *error = left
+                .map(|row| (std::mem::take(&mut owed[row]) * scale[row]).powi(2))
+                .sum::<f64>()
+                .sqrt();
             relaxed.for_each(|(row, term)| owed[row as usize] += term);
         }
         self.splitting_error = vectors::scaled_norm(owed, scale);
@@ -173,7 +193,20 @@ impl Preconditioner {
         let avoidable: f64 = self.stages.iter().map(|stage| stage.error.powi(2)).sum();
         let waste = 1.0 - gain((unavoidable.powi(2) + avoidable).sqrt()) / gain(unavoidable);
         if std::env::var_os("LINEAR_TRACE").is_some() {
-            let s: Vec<_> = self.stages.iter().map(|s| format!("{:.1e} {}{:?} {:.1}/{:.1}", s.error, if s.fresh {"*"} else {""}, s.precision(), s.account.staleness, self.price(s))).collect();
+            let s: Vec<_> = self
+                .stages
+                .iter()
+                .map(|s| {
+                    format!(
+                        "{:.1e} {}{:?} {:.1}/{:.1}",
+                        s.error,
+                        if s.fresh { "*" } else { "" },
+                        s.precision(),
+                        s.account.staleness,
+                        self.price(s)
+                    )
+                })
+                .collect();
             eprintln!("   split {:.1e} {s:?} remaining {remaining:.1}", self.splitting_error);
         }
         if !waste.is_normal() {
@@ -184,9 +217,13 @@ impl Preconditioner {
             let stage = &mut self.stages[index];
             let share = waste * stage.error.powi(2) / avoidable;
             let Account { staleness, rounding, .. } = &mut stage.account;
-            let (charges, price) = if stage.fresh { (rounding, 2.0 * price) } else { (staleness, price) };
+            let (charges, price) =
+                if stage.fresh { (rounding, 2.0 * price) } else { (staleness, price) };
             *charges += share;
-            if remaining > 0.0 && *charges + share * remaining >= price && (can_promote || !stage.fresh) {
+            if remaining > 0.0
+                && *charges + share * remaining >= price
+                && (can_promote || !stage.fresh)
+            {
                 if stage.fresh {
                     stage.promote();
                 }

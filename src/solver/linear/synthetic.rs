@@ -16,15 +16,20 @@ pub struct Rock {
     pub open: usize,
 }
 
-pub const PLANE: Rock =
-    Rock { cells: [40, 24, 0], conductance: 10.0, storage: 3.0, fracture_conductance: 1e4, open: 0 };
+pub const PLANE: Rock = Rock {
+    cells: [40, 24, 0],
+    conductance: 10.0,
+    storage: 3.0,
+    fracture_conductance: 1e4,
+    open: 0,
+};
 
 pub struct Problem {
     pub matrix: sprs::CsMatI<f64, u32, usize>,
     pub structure: Structure,
     pub row_scale: Vec<f64>,
     pub column_scale: Vec<f64>,
-    relaxation: Vec<(u32, u32, f64)>,
+    pub relaxation: Vec<(u32, u32, f64)>,
 }
 
 impl Problem {
@@ -49,7 +54,11 @@ impl Problem {
         let Structure { part, group, position } = &self.structure;
         Self {
             matrix: entries.to_csr(),
-            structure: Structure { part: pick(part, &kept), group: pick(group, &kept), position: pick(position, &kept) },
+            structure: Structure {
+                part: pick(part, &kept),
+                group: pick(group, &kept),
+                position: pick(position, &kept),
+            },
             row_scale: pick(&self.row_scale, &kept),
             column_scale: pick(&self.column_scale, &kept),
             relaxation: Vec::new(),
@@ -96,7 +105,11 @@ impl Assembly {
     }
 
     fn connect(&mut self, conductance: f64, from: usize, to: usize) {
-        self.outer(conductance / MODULUS, &[(from + 1, 1.0), (to + 1, -1.0)], &[(from, 1.0), (to, -1.0)]);
+        self.outer(
+            conductance / MODULUS,
+            &[(from + 1, 1.0), (to + 1, -1.0)],
+            &[(from, 1.0), (to, -1.0)],
+        );
     }
 }
 
@@ -108,9 +121,10 @@ impl Rock {
         let cuts = cells.clone().filter(|at| at[1] == ny / 2 && (2..nx - 2).contains(&at[0]));
         let structure = Structure { part: Vec::new(), group: Vec::new(), position: Vec::new() };
         let mut all = Assembly { structure, entries: Vec::new() };
-        let mut number = |part, size, places: Vec<[usize; 3]>, offset| -> std::collections::BTreeMap<_, _> {
-            places.into_iter().map(|at| (at, all.group(part, size, at, offset))).collect()
-        };
+        let mut number =
+            |part, size, places: Vec<[usize; 3]>, offset| -> std::collections::BTreeMap<_, _> {
+                places.into_iter().map(|at| (at, all.group(part, size, at, offset))).collect()
+            };
         let node = number(Part::Solid, dimension, nodes.collect(), 0.0);
         let jump = number(Part::Interface, 1, cuts.clone().collect(), 0.5);
         let cell = number(Part::Bulk, 2, cells.collect(), 0.5);
@@ -128,7 +142,9 @@ impl Rock {
                 let slope = |by: [usize; 3]| weight * (2.0 * by[axis] as f64 - 1.0);
                 divergence.extend(corners.clone().map(|(by, first)| (first + axis, slope(by))));
                 let origin = node[at] + axis;
-                corners.clone().for_each(|(_, first)| all.link(0.05 * MODULUS, origin, first + axis));
+                corners
+                    .clone()
+                    .for_each(|(_, first)| all.link(0.05 * MODULUS, origin, first + axis));
                 let next = step(at, [0, 1, 2].map(|other| usize::from(other == axis)));
                 cell.get(&next).inspect(|&&to| all.connect(self.conductance, pressure, to));
                 if let (Some(&from), Some(&to)) = (channel.get(at), channel.get(&next)) {
@@ -151,7 +167,11 @@ impl Rock {
             all.store(self.storage / MODULUS, pressure);
             relaxation.push((pressure as u32 + 1, pressure as u32, 0.8 / MODULUS));
             if index % 5 == 0 {
-                all.outer(self.conductance / MODULUS, &[(pressure + 1, 1.0)], &[(pressure, 1.0), (well, -1.0)]);
+                all.outer(
+                    self.conductance / MODULUS,
+                    &[(pressure + 1, 1.0)],
+                    &[(pressure, 1.0), (well, -1.0)],
+                );
                 all.entries.push((well, pressure, 1e-4));
             }
         }
@@ -159,9 +179,14 @@ impl Rock {
         let Assembly { structure, entries } = all;
         let size = structure.part.len();
         let mut matrix = sprs::TriMatI::new((size, size));
-        let is_fixed = |row: usize| structure.part[row] == Part::Solid && structure.position[row][1] == 0.0;
+        let is_fixed =
+            |row: usize| structure.part[row] == Part::Solid && structure.position[row][1] == 0.0;
         for (row, column, value) in entries {
-            matrix.add_triplet(row, column, if is_fixed(row) { f64::from(row == column) } else { value });
+            matrix.add_triplet(
+                row,
+                column,
+                if is_fixed(row) { f64::from(row == column) } else { value },
+            );
         }
         let matrix: sprs::CsMatI<f64, u32, usize> = matrix.to_csr();
         let natural_size = |unknown: usize| match structure.part[unknown] {

@@ -87,12 +87,13 @@ fn factors_are_kept_while_they_work_and_renewed_when_they_do_not() {
     assert!(iterations <= 15, "{iterations} iterations");
 }
 
-/// A fracture opens while the rock turns so tight and stiff that the blocks no longer serve.
+/// A fracture opens; then, for two solves, undrained rock without its relaxation defeats the blocks.
 fn history() -> Vec<Problem> {
     let opening = (0..4).map(|step| Rock { open: 9 * step, ..PLANE });
-    let undrained = [1e-6, 1.1e-6].map(|conductance| Rock { storage: 0.0, conductance, ..OPEN });
+    let undrained = [1e-4, 1.1e-4].map(|conductance| Rock { storage: 0.0, conductance, ..OPEN });
     let easing = (0..9).map(|step| Rock { conductance: 1.0 + f64::from(step), ..OPEN });
-    opening.chain(undrained).chain(easing).map(Rock::problem).collect()
+    let undrained = undrained.map(|rock| Problem { relaxation: Vec::new(), ..rock.problem() });
+    opening.map(Rock::problem).chain(undrained).chain(easing.map(Rock::problem)).collect()
 }
 
 fn has_two_blocks(solver: &LinearSolver) -> bool {
@@ -177,35 +178,4 @@ fn fill_grows_as_that_of_nested_dissection() {
         Tree::new(problem.matrix.view(), &all, &problem.structure).root.totals.stored() as f64
     });
     assert!(large / small < 16.0 * 1.8, "{}", large / small);
-}
-
-#[test]
-#[ignore]
-fn timing() {
-    for cells in [[250, 120, 0], [24, 24, 24]] {
-        let problem = Rock { cells, ..OPEN }.problem();
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        pool.install(|| {
-        let cpu = || std::fs::read_to_string("/proc/thread-self/schedstat").unwrap().split(' ').next().unwrap().parse::<f64>().unwrap() / 1e6;
-        use super::block::*;
-        for parts in [&[Part::Bulk, Part::Channel][..], &[Part::Solid, Part::Interface, Part::Channel], &[Part::Solid, Part::Interface, Part::Channel, Part::Bulk]] {
-            let t = cpu();
-            let mut b = Block::new(problem.matrix.view(), &problem.structure, parts, false);
-            println!("{parts:?} analyse {:.0} bytes {}M", cpu() - t, b.bytes(Precision::Single) >> 20);
-            for p in [Precision::Single, Precision::Double] {
-                b.factor(&problem.system(), p);
-                let t = cpu();
-                for _ in 0..3 { b.factor(&problem.system(), p); }
-                let f = (cpu() - t) / 3.0;
-                let rhs = rough_rhs(&problem); let mut x = rhs.clone();
-                let t = cpu();
-                for _ in 0..20 { b.solve(&rhs, &mut x); }
-                let s = (cpu() - t) / 20.0;
-                let t = cpu();
-                for _ in 0..20 { b.multiply(problem.matrix.view(), &rhs, &mut x); }
-                println!("  {p:?} factor {f:.0} (model {:.0}) solve {s:.1} mul {:.1} (model {:.1})", b.factoring_work(p) / 1e6, (cpu() - t) / 20.0, b.iteration_work(p) / 1e6);
-            }
-        }
-        });
-    }
 }

@@ -1,6 +1,6 @@
 //! Dense work inside a front, in single or double precision. Matrices are stored by columns.
 
-use super::vectors::for_each_chunk;
+use super::vectors::{for_each_chunk, vectorized};
 use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
@@ -83,7 +83,7 @@ pub fn invert<T: Real>(mut matrix: MatMut<T>) {
 /// columns of the row operations that did so. Halving it turns nearly all the work into products.
 fn eliminate<T: Real>(panel: MatMut<T>, first: usize, swaps: &mut [usize]) {
     if panel.ncols() <= PANEL {
-        return pulp::Arch::new().dispatch(
+        return vectorized(
             #[inline(always)]
             || eliminate_narrow(panel, first, swaps),
         );
@@ -153,7 +153,7 @@ pub fn packed_length(rows: usize, columns: usize) -> usize {
 /// product with a vector reads memory straight through and keeps its sums in registers.
 pub fn pack<T: Real>(mut matrix: MatMut<T>, packed: &mut [T]) {
     let (width, packed) = (matrix.ncols(), packed.as_chunks_mut::<STRIP>().0);
-    pulp::Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             let kept =
@@ -186,7 +186,7 @@ pub fn add_packed_product<T: Real>(sum: &mut [f64], sign: f64, packed: &[T], x: 
 
 fn add_strips<T: Real>(sum: &mut [f64], sign: f64, packed: &[T], x: &[f64]) {
     let (packed, (x_pairs, x_rest)) = (packed.as_chunks::<STRIP>().0, x.as_chunks::<2>());
-    pulp::Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             for (strip, sum) in sum.chunks_mut(STRIP).enumerate() {

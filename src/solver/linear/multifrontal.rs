@@ -6,6 +6,7 @@
 
 use super::dense::{Real, add_packed_product, add_product, invert, pack, packed_length};
 use super::fronts::{Entry, Front, Tree};
+use super::vectors::vectorized;
 use faer::MatMut;
 use faer::reborrow::{Reborrow, ReborrowMut};
 
@@ -100,7 +101,7 @@ fn add_child<T: Real>(dense: &mut [T], size: usize, child: &Front, child_dense: 
         _ => places.chunk_by(|a, b| a + 1 == *b).collect(),
     };
     let columns = child_dense.chunks_exact(child.size()).skip(child.pivots);
-    pulp::Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             for (column, &place) in columns.zip(places) {

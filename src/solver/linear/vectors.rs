@@ -7,6 +7,13 @@ use std::ops::Range;
 const LANES: usize = 8;
 const ROWS_PER_TASK: usize = 8192;
 
+/// Compiles an `#[inline(always)]` closure again for the widest vectors that this CPU has. The bound
+/// matters: a closure that could be called twice is reached through a shim, which is not inlined.
+#[inline(always)]
+pub fn vectorized<R>(task: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(task)
+}
+
 /// Runs `task` on numbered chunks, on several threads if there are several of both.
 pub fn for_each_chunk<T: Send>(
     items: &mut [T],

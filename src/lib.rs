@@ -10,7 +10,10 @@ mod mesh;
 
 mod fracture;
 
+mod case;
+
 mod solver;
 
+pub use case::{Case, CaseBuilder};
 pub use error::Error;
 pub use registry::Registry;

@@ -33,6 +33,9 @@ pub struct Case {
     /// The key path and a stable text of everything that fixes the grid and the physics, data
     /// files by a hash of their values. A run resumes only where these are equal.
     pub(crate) identity: Vec<(String, String)>,
+    /// The same for the wells' periods after the first, each with its start. `identity` leaves
+    /// them out, so that a schedule can be extended; `identity_until` adds those that are past.
+    pub(crate) later_periods: Vec<(f64, String, String)>,
 }
 
 #[derive(Clone)]
@@ -201,7 +204,11 @@ pub enum Control {
     Shut,
     Pressure(Field),
     /// Positive in. The limit is a ceiling while it injects and a floor while it produces.
-    Rate { target: Field, by_mass: bool, pressure_limit: Option<Field> },
+    Rate {
+        target: Field,
+        by_mass: bool,
+        pressure_limit: Option<Field>,
+    },
 }
 
 #[derive(Clone, Debug)]

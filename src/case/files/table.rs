@@ -1,0 +1,267 @@
+//! Rows and columns of text, however they are parted.
+
+use super::Result;
+use super::numbers::{Notation, is_numeric};
+use crate::case::text::Fault;
+use std::borrow::Cow;
+
+/// A header is looked for in this many lines.
+const HEADER_SEARCH: usize = 200;
+
+pub struct Table<'a> {
+    pub header: Option<Row<'a>>,
+    /// Without a header: the last line of words above the rows, if any.
+    pub title: Option<Row<'a>>,
+    pub rows: Vec<Row<'a>>,
+    pub separator: Separator,
+    pub notation: Notation,
+}
+
+pub struct Row<'a> {
+    /// Counted from 1.
+    pub line: usize,
+    /// Trimmed, and without the empty ones at the end.
+    pub cells: Vec<Cow<'a, str>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Separator {
+    Mark(u8),
+    Spaces,
+}
+
+impl<'a> Table<'a> {
+    /// Titles, comments and empty rows are left out. The header is the first line, commented or
+    /// not, that `is_header` accepts.
+    pub fn parse(text: &'a str, is_header: impl Fn(&Row) -> bool) -> Self {
+        Self::parted_by(Separator::of(text), text, is_header)
+    }
+
+    pub fn parted_by(
+        separator: Separator,
+        text: &'a str,
+        is_header: impl Fn(&Row) -> bool,
+    ) -> Self {
+        let (mut header, mut title, mut rows) = (None, None, Vec::new());
+        for (line, content) in records(text) {
+            let comment = comment_text(content);
+            let row =
+                Row { line, cells: separator.split(comment.unwrap_or(without_remark(content))) };
+            let above_rows = rows.is_empty() && header.is_none();
+            if row.cells.is_empty() || header.as_ref().is_some_and(|it: &Row| it.cells == row.cells)
+            {
+                continue;
+            } else if above_rows && line <= HEADER_SEARCH && row.is_words() && is_header(&row) {
+                header = Some(row);
+            } else if comment.is_some() {
+                continue;
+            } else if above_rows && row.is_words() {
+                title = Some(row);
+            } else {
+                rows.push(row);
+            }
+        }
+        let cells = rows.iter().flat_map(|row| &row.cells).map(|cell| cell.as_ref());
+        let notation = Notation::of(cells, separator == Separator::Mark(b';'));
+        let title = title.filter(|_| header.is_none());
+        let mut table = Self { header, title, rows, separator, notation };
+        table.drop_padding();
+        table
+    }
+
+    /// Drops the empty columns on the left, and the tabs that only line columns up.
+    fn drop_padding(&mut self) {
+        let all = || self.header.iter().chain(&self.rows);
+        let margin = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
+        let margin = all().map(margin).min().unwrap_or(0);
+        let aligned = self.separator == Separator::Mark(b'\t')
+            && self.header.as_ref().is_none_or(|header| {
+                all().all(|row| row.filled().count() == header.filled().count())
+            });
+        for row in self.header.iter_mut().chain(&mut self.rows) {
+            row.cells.drain(..margin);
+            row.cells.retain(|cell| !(aligned && cell.is_empty()));
+        }
+    }
+
+    /// The number in a column of a row.
+    pub fn number(&self, row: &Row, column: usize) -> Result<f64> {
+        self.notation.number(row.cell(column)).map_err(|problem| self.fault(row, column, &problem))
+    }
+
+    /// A problem with one cell.
+    pub fn fault(&self, row: &Row, column: usize, problem: &str) -> Fault {
+        match self.header.as_ref().map(|header| header.cell(column)).filter(|it| !it.is_empty()) {
+            Some(name) => Fault::at(row.line, format!("in the column {name}, {problem}")),
+            None => Fault::at(row.line, format!("in column {}, {problem}", column + 1)),
+        }
+    }
+
+    /// Refuses a row that is longer than the header, whose columns have therefore slipped.
+    pub fn check_widths(&self) -> Result<()> {
+        let Some(width) = self.header.as_ref().map(|header| header.cells.len()) else {
+            return Ok(());
+        };
+        match self.rows.iter().find(|row| row.cells.len() > width) {
+            Some(row) => Err(Fault::at(
+                row.line,
+                format!(
+                    "the row has {} values, and the header {width}; name every column, and with \
+                     decimal commas part the columns by semicolons",
+                    row.cells.len()
+                ),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Row<'_> {
+    /// Empty past the row's end.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| cell)
+    }
+
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(|cell| cell.as_ref()).filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether this is a title or a header, rather than data with a name or a slip in it.
+    fn is_words(&self) -> bool {
+        let numbers = self.filled().filter(|cell| is_numeric(cell)).count();
+        let starts_with_word = self.filled().next().is_some_and(|cell| !is_numeric(cell));
+        2 * numbers < self.filled().count() || (numbers == 1 && starts_with_word)
+    }
+}
+
+/// The lines with their numbers; a quoted cell may run over several.
+fn records(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    const LONGEST_CELL_IN_LINES: usize = 20;
+    let is_open = |part: &str| part.bytes().filter(|&byte| byte == b'"').count() % 2 == 1;
+    let (mut rest, mut line) = (text, 1);
+    std::iter::from_fn(move || {
+        let mut lines = rest.split_inclusive('\n');
+        let first = lines.next()?;
+        let (mut length, mut count) = (first.len(), 1);
+        if is_open(first) && [",\"", ";\"", "\t\""].iter().any(|start| first.contains(start)) {
+            let ahead = lines.take(LONGEST_CELL_IN_LINES);
+            if let Some(closing) = ahead.clone().position(is_open) {
+                length += ahead.take(closing + 1).map(str::len).sum::<usize>();
+                count += closing + 1;
+            }
+        }
+        let (record, after) = rest.split_at(length);
+        (rest, line) = (after, line + count);
+        Some((line - count, record.trim_end_matches('\n')))
+    })
+}
+
+/// What follows the mark, if the line is a comment. A spreadsheet's `#N/A` is not one.
+fn comment_text(line: &str) -> Option<&str> {
+    let line = line.trim_start();
+    let rest = ["#", "//", "--", "%", "!"].iter().find_map(|mark| line.strip_prefix(mark))?;
+    let errors = ["N/A", "VALUE!", "DIV/0!", "REF!", "NUM!", "NAME?"];
+    (!errors.iter().any(|error| rest.starts_with(error))).then_some(rest)
+}
+
+/// A line without a comment at its end.
+fn without_remark(line: &str) -> &str {
+    let start = [" # ", "\t# ", " // ", " -- "].iter().filter_map(|mark| line.find(mark)).min();
+    start.filter(|_| !line.contains('"')).map_or(line, |start| &line[..start])
+}
+
+impl Separator {
+    /// Judged by the last lines, which are data whatever stands above them.
+    fn of(text: &str) -> Self {
+        let data = text.lines().rev().filter(|line| line.contains(|c: char| c.is_ascii_digit()));
+        let data = data.filter(|line| comment_text(line).is_none());
+        let unquoted =
+            |line: &str| without_remark(line).split('"').step_by(2).collect::<Vec<_>>().join("_");
+        let sample: Vec<String> = data.take(50).map(unquoted).collect();
+        let mostly = |test: &dyn Fn(&str) -> bool| {
+            2 * sample.iter().filter(|line| test(line)).count() >= sample.len().max(1)
+        };
+        let several_numbers = |text: &str| {
+            let mut words = text.split_ascii_whitespace();
+            words.clone().count() > 1 && words.all(|word| is_numeric(word) && !word.ends_with(','))
+        };
+        let spaced = |line: &str| line.split('\t').any(several_numbers);
+        let listed =
+            |line: &str| line.contains(',') && line.split(',').any(|it| is_numeric(it.trim()));
+        let any = |test: &dyn Fn(&str) -> bool| sample.iter().any(|line| test(line));
+        if mostly(&|line| line.contains(';')) {
+            Self::Mark(b';')
+        } else if mostly(&|line| line.contains('|')) {
+            Self::Mark(b'|')
+        } else if any(&spaced) && !mostly(&|line| listed(line) && !spaced(line)) {
+            Self::Spaces
+        } else if mostly(&|line| line.trim().contains('\t') && !line.contains(",\t")) {
+            Self::Mark(b'\t')
+        } else if any(&listed) || text.contains("\",\"") {
+            Self::Mark(b',')
+        } else {
+            Self::Spaces
+        }
+    }
+
+    fn split(self, line: &str) -> Vec<Cow<'_, str>> {
+        let mut cells: Vec<Cow<str>> = match self {
+            Self::Spaces => words(line),
+            Self::Mark(mark) if line.contains('"') => quoted_cells(line, mark),
+            Self::Mark(mark) => {
+                line.split(char::from(mark)).map(|cell| cell.trim().into()).collect()
+            }
+        };
+        while cells.last().is_some_and(|cell| cell.is_empty()) {
+            cells.pop();
+        }
+        cells
+    }
+}
+
+/// A unit in brackets stays with the word before it.
+fn words(line: &str) -> Vec<Cow<'_, str>> {
+    let mut words: Vec<Cow<str>> = Vec::new();
+    for word in line.split_ascii_whitespace().map(|word| word.trim().trim_matches(['"', ',', ';']))
+    {
+        match words.last_mut() {
+            Some(name) if word.starts_with(['(', '[']) => name.to_mut().push_str(word),
+            _ if word.is_empty() => {}
+            _ => words.push(word.into()),
+        }
+    }
+    words
+}
+
+fn quoted_cells(line: &str, mark: u8) -> Vec<Cow<'static, str>> {
+    // The reader takes a quote for one only at the very start of a cell.
+    let line = line
+        .trim_start_matches(' ')
+        .replace(&format!("{} \"", char::from(mark)), &format!("{}\"", char::from(mark)));
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(mark).has_headers(false).buffer_capacity(line.len());
+    let record = builder.from_reader(line.as_bytes()).into_records().next().and_then(|it| it.ok());
+    record.iter().flatten().map(|cell| cell.trim().to_owned().into()).collect()
+}
+
+/// A column's name in lower case and without punctuation, and the unit in brackets after it.
+pub fn name_and_unit(heading: &str) -> (String, Option<&str>) {
+    let (name, unit) = match heading.split_once(['(', '[']) {
+        Some((name, unit)) => (name, Some(unit.trim_end_matches([')', ']', ' ']).trim())),
+        None => (heading, None),
+    };
+    let name = name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    (name, unit.filter(|unit| !["", "-", "1", "fraction"].contains(unit)))
+}
+
+/// What `meaning` makes of a column's name, with the unit in brackets or after a last `_`.
+pub fn column<T>(heading: &str, meaning: impl Fn(&str) -> Option<T>) -> Option<(T, Option<&str>)> {
+    let (name, unit) = name_and_unit(heading);
+    meaning(&name).map(|found| (found, unit)).or_else(|| {
+        let (name, unit) = heading.rsplit_once(['_', ' '])?;
+        let is_unit =
+            ["m", "mm", "cm", "km", "um", "ft", "m2", "mD", "D", "deg", "Pa", "bar", "psi"];
+        let unit = is_unit.into_iter().find(|known| known.eq_ignore_ascii_case(unit))?;
+        Some((meaning(&name_and_unit(name).0)?, Some(unit)))
+    })
+}

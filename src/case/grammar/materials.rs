@@ -1,0 +1,148 @@
+//! The keys of rock and fluids.
+
+use super::Shape::{Choice, Either, Law, List, Object, Quantity, Text, Whole};
+use super::{BOX, Bounds, Key, LENGTH, SEED, Shape, optional, required};
+use crate::registry::Slot;
+use residuals::units::Dimension;
+
+pub const PERMEABILITY: Shape = Quantity(Dimension::Permeability, Bounds::Positive);
+const POROSITY: Shape = Quantity(Dimension::Dimensionless, Bounds::PositiveFraction);
+const DENSITY: Shape = Quantity(Dimension::Density, Bounds::Positive);
+
+pub const ROCK: Shape = Object(&[&[
+    optional(
+        "elasticity",
+        Law(Slot::Rock),
+        "The stress-strain law. Without it, the rock is rigid.",
+    ),
+    optional(
+        "biot",
+        Quantity(Dimension::Dimensionless, Bounds::Fraction),
+        "Biot's coefficient. Default: 1.",
+    ),
+    optional(
+        "porosity",
+        Either(&[POROSITY, Object(&[&by_cell(POROSITY, Object(&[&random(&POROSITY)]))])]),
+        "The porosity in the initial state.",
+    ),
+    optional(
+        "permeability",
+        Either(&[
+            PERMEABILITY,
+            List(&PERMEABILITY, 2, 3),
+            Object(&[
+                &by_cell(PERMEABILITY, Object(&[&random(&PERMEABILITY)])),
+                &[optional(
+                    "plane",
+                    Choice(&["vertical", "horizontal"]),
+                    "In 2D, whether y is an Eclipse file's PERMZ (the default) or its PERMY.",
+                )],
+            ]),
+        ]),
+        "One value, one for each axis, a file or a random field.",
+    ),
+    optional(
+        "permeability_multiplier",
+        Law(Slot::PermeabilityMultiplier),
+        "How the permeability changes with the rock's state.",
+    ),
+    optional(
+        "grain_density",
+        DENSITY,
+        "Of the solid. Needed with gravity and elasticity together.",
+    ),
+]]);
+
+/// The keys of a property that differs from cell to cell.
+const fn by_cell(value: Shape, random: Shape) -> [Key; 5] {
+    [
+        optional("file", Text, "A value for each cell: a list, a matrix or Eclipse text."),
+        optional("unit", Text, "Of the file's values. Default: SI, and mD in Eclipse text."),
+        optional(
+            "order",
+            Choice(&["bottom_up", "top_down"]),
+            "Of the file's layers. Default: bottom_up, and top_down in Eclipse text.",
+        ),
+        optional("minimum", value, "Lower values in the file, such as zeros, are raised to this."),
+        optional("random", random, "A log-normal field that depends only on position."),
+    ]
+}
+
+const fn random(value: &'static Shape) -> [Key; 3] {
+    const LENGTHS: Shape = Either(&[LENGTH, List(&LENGTH, 2, 3)]);
+    [
+        required(
+            "range",
+            List(value, 2, 2),
+            "The lowest and highest value, at 3 standard deviations.",
+        ),
+        required("correlation_length", LENGTHS, "One length, or one for each axis."),
+        optional("seed", SEED, "Picks the field. Default: 0."),
+    ]
+}
+
+const SATURATION_TABLE: Shape = Object(&[&[
+    required("file", Text, "Eclipse text with SWOF tables, or the four columns of one."),
+    optional("model", Choice(&["table"]), "A file is always a table."),
+    optional("table", Whole(1, u64::MAX), "Which of the file's tables. Default: the first."),
+    optional(
+        "unit",
+        Text,
+        "Of the capillary pressure. Default: that of the file's FIELD, METRIC or LAB.",
+    ),
+]]);
+
+/// The laws of two phases, which fluids, regions and fractures can each give.
+pub const CURVES: &[Key] = &[
+    optional(
+        "relative_permeability",
+        Either(&[SATURATION_TABLE, Law(Slot::RelativePermeability)]),
+        "A law or a table file. Default: that of the fluids, and there Corey with exponent 2.",
+    ),
+    optional(
+        "capillary_pressure",
+        Either(&[SATURATION_TABLE, Law(Slot::CapillaryPressure)]),
+        "A law or a table file. Default: that of the fluids, and there none.",
+    ),
+];
+
+pub const REGION: Shape = Object(&[
+    &[
+        optional("name", Text, "A label for the reader of the case."),
+        optional("box", BOX, "Two opposite corners; takes the cells whose centre is between them."),
+        optional("group", Text, "A named surface of the mesh file."),
+        optional("rock", ROCK, "The keys of the rock that differ here."),
+    ],
+    CURVES,
+]);
+
+const PHASE: Shape = Object(&[&[
+    required(
+        "density",
+        Either(&[DENSITY, Law(Slot::Density)]),
+        "At the reference pressure, or a law.",
+    ),
+    required(
+        "viscosity",
+        Either(&[Quantity(Dimension::Viscosity, Bounds::Positive), Law(Slot::Viscosity)]),
+        "A constant or a law.",
+    ),
+    optional(
+        "bulk_modulus",
+        Quantity(Dimension::Pressure, Bounds::Positive),
+        "Makes the density exponential in pressure. Default: incompressible.",
+    ),
+    optional(
+        "reference_pressure",
+        Quantity(Dimension::Pressure, Bounds::Any),
+        "Where the density is the reference density. Default: 0.",
+    ),
+]]);
+
+pub const FLUIDS: Shape = Object(&[
+    &[
+        required("wetting", PHASE, "The wetting phase, or the only one."),
+        optional("nonwetting", PHASE, "The second phase."),
+    ],
+    CURVES,
+]);

@@ -1,0 +1,166 @@
+//! The `fluids` key, and the curves of two phases wherever they are given.
+
+use super::scene::{NO_FLUIDS, ONE_PHASE, Physics};
+use crate::Registry;
+use crate::case::document::{Node, Result};
+use crate::case::files::swof::{self, SaturationTable};
+use crate::case::grammar::Bounds;
+use crate::case::text::show;
+use crate::case::{Curves, Fluids, Phase};
+use residuals::laws::{AnyCapillaryPressure, AnyDensity, AnyRelativePermeability, AnyViscosity};
+use residuals::units::{Dimension, unit_factor};
+use serde_json::json;
+
+pub const CURVE_KEYS: [&str; 2] = ["relative_permeability", "capillary_pressure"];
+
+pub fn read(fluids: &Node) -> Result<Fluids> {
+    let phases = ["wetting", "nonwetting"].iter().filter_map(|name| fluids.get(name));
+    Ok(Fluids { phases: phases.map(|node| phase(&node)).collect::<Result<_>>()? })
+}
+
+fn phase(phase: &Node) -> Result<Phase> {
+    let pressure = phase.number_or("reference_pressure", 0.0);
+    let node = phase.child("density");
+    let density = match (node.value.as_f64(), phase.get("bulk_modulus")) {
+        (Some(value), None) => AnyDensity::constant(&node.path, value),
+        (Some(value), Some(modulus)) => {
+            AnyDensity::exponential(&node.path, value, pressure, modulus.number())
+        }
+        (None, None) => node.law(Registry::density)?,
+        (None, Some(modulus)) => {
+            return Err(
+                modulus.error("does not go with a density law, which has its own; remove it")
+            );
+        }
+    };
+    let reference_density = density.density(pressure);
+    if Bounds::Positive.violation(reference_density).is_some() {
+        return Err(node.error(format!(
+            "is {} kg/m³ at the reference pressure of {} Pa; set {}.reference_pressure to one \
+             where it is positive",
+            show(reference_density),
+            show(pressure),
+            phase.path
+        )));
+    }
+    let node = phase.child("viscosity");
+    let viscosity = match node.value.as_f64() {
+        Some(value) => AnyViscosity::constant(&node.path, value),
+        None => node.law(Registry::viscosity)?,
+    };
+    Ok(Phase { density, viscosity, reference_density })
+}
+
+/// The curves of the rock and the fractures that have none of their own.
+pub fn default_curves(fluids: &Node, physics: Physics) -> Result<Option<Curves>> {
+    let key = fluids.child("relative_permeability").path;
+    let corey = (physics.phases == 2).then(|| Curves {
+        relative_permeability: AnyRelativePermeability::corey(&key, 2.0),
+        capillary_pressure: None,
+    });
+    Ok(CurveOverrides::read(fluids, physics)?.over(&corey))
+}
+
+/// The curves that an object gives, to replace those that it would inherit.
+#[derive(Default)]
+pub struct CurveOverrides {
+    relative_permeability: Option<AnyRelativePermeability>,
+    capillary_pressure: Option<AnyCapillaryPressure>,
+}
+
+impl CurveOverrides {
+    pub fn read(owner: &Node, physics: Physics) -> Result<Self> {
+        let mut curves = Self::default();
+        if physics.phases < 2 {
+            owner.ignore(&CURVE_KEYS, if physics.flow() { ONE_PHASE } else { NO_FLUIDS });
+            return Ok(curves);
+        }
+        let [permeability, capillary] = CURVE_KEYS.map(|key| owner.get(key));
+        if let Some(node) = permeability {
+            curves.relative_permeability = Some(if node.has("file") {
+                let table = saturation_table(&node)?;
+                if capillary.is_none() && table.capillary_pressure.iter().any(|&it| it != 0.0) {
+                    node.warn(format!(
+                        "comes from a table whose capillary pressure is not used; to use it, name \
+                         the file under {}.capillary_pressure too",
+                        owner.path
+                    ));
+                }
+                let SaturationTable { saturation, wetting, nonwetting, .. } = table;
+                let law = json!({
+                    "model": "table", "saturation": saturation, "wetting": wetting, "nonwetting": nonwetting,
+                });
+                node.law(|registry, key, _| registry.relative_permeability(key, &law))?
+            } else {
+                node.law(Registry::relative_permeability)?
+            });
+        }
+        if let Some(node) = capillary {
+            curves.capillary_pressure = Some(if node.has("file") {
+                let table = saturation_table(&node)?;
+                let pressure = capillary_pressures(&node, &table)?;
+                let law = json!({ "model": "table", "saturation": table.saturation, "capillary_pressure": pressure });
+                node.law(|registry, key, _| registry.capillary_pressure(key, &law))?
+            } else {
+                node.law(Registry::capillary_pressure)?
+            });
+        }
+        Ok(curves)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.relative_permeability.is_none() && self.capillary_pressure.is_none()
+    }
+
+    pub fn over(&self, inherited: &Option<Curves>) -> Option<Curves> {
+        let Curves { relative_permeability, capillary_pressure } = inherited.clone()?;
+        Some(Curves {
+            relative_permeability: self
+                .relative_permeability
+                .clone()
+                .unwrap_or(relative_permeability),
+            capillary_pressure: self.capillary_pressure.clone().or(capillary_pressure),
+        })
+    }
+}
+
+fn saturation_table(node: &Node) -> Result<SaturationTable> {
+    let file = node.child("file");
+    let mut tables = file.parse_file(swof::parse)?;
+    let (count, place) = (tables.len(), node.whole_or("table", 1));
+    if place > count as u64 {
+        return Err(node.child("table").invalid(format!("{} has only {count}", file.text())));
+    }
+    if count > 1 && !node.has("table") {
+        node.warn(format!(
+            "takes the first of the {count} tables in {}; table picks another",
+            file.text()
+        ));
+    }
+    let table = tables.swap_remove(place as usize - 1);
+    let columns = [&table.saturation, &table.wetting, &table.nonwetting, &table.capillary_pressure];
+    file.record_file(columns.into_iter().flatten().copied());
+    Ok(table)
+}
+
+/// The last column of a table, in pascals.
+fn capillary_pressures(node: &Node, table: &SaturationTable) -> Result<Vec<f64>> {
+    let file = node.child("file");
+    if table.capillary_pressure.is_empty() {
+        return Err(file.invalid("its table has no fourth column, for the capillary pressure"));
+    }
+    let (unit, source) = match node.get("unit") {
+        Some(given) => (given.text(), given),
+        None => {
+            if !table.unit_is_stated {
+                let (file, unit) = (file.text(), &table.unit);
+                node.warn(format!(
+                    "takes the pressures in {file} to be in {unit}; unit changes that"
+                ));
+            }
+            (table.unit.as_str(), file)
+        }
+    };
+    let factor = unit_factor(unit, Dimension::Pressure).map_err(|cure| source.invalid(cure))?;
+    Ok(table.capillary_pressure.iter().map(|pressure| pressure * factor).collect())
+}

@@ -1,0 +1,81 @@
+//! Gives the keys of a case their meaning, and checks them against each other.
+
+mod boundary;
+mod fluids;
+mod fractures;
+mod grid;
+mod initial;
+mod network;
+mod posed;
+mod property;
+mod rock;
+mod scene;
+mod settings;
+mod traces;
+mod wells;
+
+use super::document::{Document, Result};
+use super::{Case, identity};
+use crate::mesh::Vector;
+use scene::{Names, Physics, Scene};
+
+/// Warnings past this many are counted, not listed.
+const WARNINGS: usize = 100;
+
+/// Reads a document that follows the grammar.
+pub fn case(document: &Document, default_name: &str) -> Result<Case> {
+    let root = document.root();
+    let physics = Physics::of(&root)?;
+    let dim = grid::dimension(&root.child("grid"))?;
+    // Traces come before the grid, which may be fitted to them.
+    let traces = traces::read(&root.child("fractures"), dim)?;
+    let scene = Scene {
+        physics,
+        mesh: grid::read(&root.child("grid"), dim, physics, &traces)?,
+        gravity: root.get("gravity").map_or(Ok(Vector::ZERO), |node| node.vector(dim))?,
+        time: root.get("time").map(|node| settings::time(&node)).transpose()?,
+    };
+
+    let fluids = root.get("fluids").map(|node| fluids::read(&node)).transpose()?;
+    let curves = fluids::default_curves(&root.child("fluids"), physics)?;
+    let rock = rock::read(&root, &scene, &curves)?;
+    let fractures = fractures::read(&root.child("fractures"), &scene, traces, &curves)?;
+    let initial = initial::read(&root.child("initial"), &scene)?;
+    let boundary = boundary::read(&root.child("boundaries"), &scene)?;
+    let mut names = Names::of_sides(&scene.mesh);
+    let wells = wells::read(&root.child("wells"), &scene, &fractures.outlines, &mut names)?;
+    let output = settings::output(&root.child("output"), &scene, &mut names)?;
+
+    let mut case = Case {
+        name: root.get("name").map_or(default_name, |name| name.text()).to_owned(),
+        description: root.child("description").text().to_owned(),
+        source: document.label.clone(),
+        mesh: scene.mesh,
+        gravity: scene.gravity,
+        rock,
+        fluids,
+        fractures,
+        initial,
+        boundary,
+        wells,
+        time: scene.time,
+        solver: settings::solver(&root.child("solver")),
+        output,
+        warnings: Vec::new(),
+        identity: identity::of(document),
+        later_periods: identity::of_later_periods(document),
+    };
+    posed::check(&root, &case)?;
+    case.warnings = shorten(document.findings.take().warnings);
+    Ok(case)
+}
+
+fn shorten(mut warnings: Vec<String>) -> Vec<String> {
+    warnings.dedup();
+    if warnings.len() > WARNINGS {
+        let more = warnings.len() - WARNINGS;
+        warnings.truncate(WARNINGS);
+        warnings.push(format!("{more} more warnings about the case are not shown"));
+    }
+    warnings
+}

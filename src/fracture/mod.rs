@@ -1,10 +1,29 @@
-//! Cuts traces into segments for flow and cuts for mechanics, and connects them.
+//! Cuts fractures into segments for flow and cuts for mechanics, and connects them.
+//!
+//! `traces` (2D) or `polygons` (3D) lays the outlines on the mesh and gives a `Draft`. The rest
+//! serves both: `segments` merges slivers, `cuts` tidies the cuts, `links` connects the segments
+//! and `barriers` reroutes the connections that a sealing fracture blocks.
 
+mod barriers;
+mod cuts;
+mod draft;
+mod facet;
+mod groups;
+mod links;
+mod notices;
 mod outline;
+mod polygons;
+mod segments;
+#[cfg(test)]
+mod tests;
+mod traces;
+mod walls;
 
 pub use outline::Outline;
 
-use crate::mesh::Vector;
+use crate::mesh::{Mesh, Vector};
+use draft::Grid;
+use segments::Layout;
 use smallvec::SmallVec;
 
 /// Fractures cut by a mesh.
@@ -14,14 +33,92 @@ pub struct Network {
     pub segments: Vec<Segment>,
     /// Sorted by cell.
     pub cuts: Vec<Cut>,
-    /// Every flow connection that involves a segment.
+    /// Every flow connection but those across unsealed faces. Several may join the same two sites.
     pub links: Vec<Link>,
     pub mouths: Vec<Mouth>,
-    /// Faces whose two cells are no longer connected directly, because a barrier lies between
-    /// their centres. `links` carry the flow instead.
+    /// Faces that no longer carry flow themselves, because a fracture lies on them or a barrier
+    /// lies between their cells' centres. `links` and `inlets` carry it instead. Sorted.
     pub sealed_faces: Vec<u32>,
+    /// One for each sealed face on the boundary.
+    pub inlets: Vec<Inlet>,
     /// What was merged, clipped, moved or left out.
     pub warnings: Vec<String>,
+    /// Outlines that overlapped, each with the one that kept the shared part. Sorted.
+    merged: Vec<[u32; 2]>,
+}
+
+impl Network {
+    /// Cuts the outlines with the mesh. The result does not depend on their order or direction.
+    ///
+    /// `is_barrier(outline, cell, normal)` says where a fracture obstructs the flow across it
+    /// (pEDFM). Under plain EDFM it is always false.
+    pub fn new(
+        mesh: &Mesh,
+        outlines: &[Outline],
+        is_barrier: &dyn Fn(usize, usize, Vector) -> bool,
+    ) -> Network {
+        if outlines.is_empty() {
+            return Network::default();
+        }
+        let grid = Grid::new(mesh);
+        let lay = if mesh.dim == 2 { traces::lay } else { polygons::lay };
+        let mut draft = lay(&grid, outlines);
+        let mut layout = Layout::new(&grid, &mut draft, is_barrier);
+        let cuts = cuts::finish(&mut layout, draft.cuts, &mut draft.notices);
+        let mut flow = links::connect(&layout);
+        barriers::reroute(&layout, &mut flow);
+        flow.sealed_faces.sort_unstable();
+        Network {
+            segments: layout.segments,
+            cuts,
+            links: flow.routes.into_iter().map(|route| route.link).collect(),
+            mouths: flow.mouths,
+            sealed_faces: flow.sealed_faces,
+            inlets: flow.inlets,
+            warnings: draft.notices.warnings(outlines),
+            merged: draft.notices.merged(),
+        }
+    }
+
+    /// The segment of a fracture that is nearest to a point. Where the fracture was merged into
+    /// another, that one's segments stand for it.
+    pub fn nearest_segment(&self, fracture: usize, point: Vector) -> Option<usize> {
+        let keepers = self.merged.iter().filter(|pair| pair[0] as usize == fracture);
+        let candidates =
+            keepers.map(|pair| pair[1]).chain([fracture as u32]).flat_map(|fracture| {
+                let first = |fracture| self.segments.partition_point(|s| s.fracture < fracture);
+                first(fracture)..first(fracture + 1)
+            });
+        // Between two segments, position decides, and not the direction of the trace.
+        let key = |index: usize| {
+            let segment = &self.segments[index];
+            (segment.distance(point), segment.centre.to_array())
+        };
+        let keyed = candidates.map(|index| (key(index), index));
+        keyed.reduce(|best, next| if next < best { next } else { best }).map(|best| best.1)
+    }
+
+    /// The segments that the line from `a` to `b` passes through, in order, each with the place.
+    /// A fracture that `a` or `b` lies on counts, and one that the line lies in does not.
+    pub fn crossings(&self, mesh: &Mesh, a: Vector, b: Vector) -> Vec<(usize, Vector)> {
+        let slack = 1e-9 * mesh.bounds()[0].distance(mesh.bounds()[1]) + mesh.rounding();
+        let beyond = slack * (b - a).normalize_or_zero();
+        let mut found: Vec<(usize, Vector)> = Vec::new();
+        for (index, segment) in self.segments.iter().enumerate() {
+            let across = segment.facets().filter(|facet| facet.normal.dot(b - a).abs() > slack);
+            for point in across.filter_map(|facet| facet.pierce([a - beyond, b + beyond], slack)) {
+                let repeats = |&(other, place): &(usize, Vector)| {
+                    self.segments[other].fracture == segment.fracture
+                        && place.distance(point) <= 4.0 * slack
+                };
+                if !found.iter().any(repeats) {
+                    found.push((index, point));
+                }
+            }
+        }
+        found.sort_by(|x, y| x.1.distance(a).total_cmp(&y.1.distance(a)));
+        found
+    }
 }
 
 /// A control volume of fracture flow: the part of one fracture in one cell, with its true size.
@@ -58,7 +155,7 @@ pub struct Cut {
     /// Bit `a` is set when the cell's node `a` is on the positive side. Both sides have a node.
     pub positive: u8,
     /// The share of the section, up to any junction, that the fracture really covers: below 1 only
-    /// at a tip.
+    /// at a tip, and right to about a thousandth.
     pub covered: f64,
     /// The cuts of this fracture that continue this one across the cell's faces.
     pub neighbours: SmallVec<[u32; 6]>,
@@ -114,4 +211,15 @@ pub struct Mouth {
     pub width: f64,
     /// From the segment's centre, in its plane.
     pub distance: f64,
+}
+
+/// What the flow condition of a boundary face feeds, when a barrier parts the face from its cell.
+#[derive(Clone, Copy, Debug)]
+pub struct Inlet {
+    pub face: u32,
+    /// A cell on the face's side of the barrier, or else the barrier itself.
+    pub site: Site,
+    /// In the site, and in series with `rock`.
+    pub leg: Leg,
+    pub rock: RockLeg,
 }

@@ -22,7 +22,7 @@ impl Outline {
         let spread = widest_triangle(&ring).ok_or(
             "has no area; a fracture in 3D needs three or more corners that are not on one line",
         )?;
-        let plane = self.plane().unwrap_or(spread);
+        let plane = mean_plane(&ring).map_or(spread, |(plane, _)| plane);
         let [below, above] = range(ring.iter().map(|&corner| plane.distance(corner)));
         let stray = above.max(-below);
         if stray > FLATNESS * size(&ring) {
@@ -46,16 +46,15 @@ impl Outline {
         }
         ring
     }
+}
 
-    /// A polygon's mean plane, about whose normal it runs anticlockwise, if it has an area.
-    pub(super) fn plane(&self) -> Option<Plane> {
-        let ring = self.ring();
-        let first = *ring.first()?;
-        let point = first + ring.iter().map(|&x| x - first).sum::<Vector>() / ring.len() as f64;
-        let area: Vector = edges(&ring).map(|[a, b]| (a - first).cross(b - first)).sum();
-        let has_area = area.length() > 1e-12 * size(&ring).powi(2);
-        has_area.then(|| Plane { point, normal: area.normalize() })
-    }
+/// A polygon's mean plane, about whose normal it runs anticlockwise, and its area, if it has one.
+pub(super) fn mean_plane(ring: &[Vector]) -> Option<(Plane, f64)> {
+    let first = *ring.first()?;
+    let point = first + ring.iter().map(|&x| x - first).sum::<Vector>() / ring.len() as f64;
+    let area: Vector = edges(ring).map(|[a, b]| (a - first).cross(b - first) / 2.0).sum();
+    let has_area = area.length() > 1e-12 * size(ring).powi(2);
+    has_area.then(|| (Plane { point, normal: area.normalize() }, area.length()))
 }
 
 /// The edges around a polygon.

@@ -1,6 +1,6 @@
 //! Finds the cells at a point, along a line and in a box.
 
-use super::{Mesh, Plane, Vector, bounding_box};
+use super::{Mesh, Plane, Region, Vector, bounding_box};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use smallvec::SmallVec;
@@ -80,24 +80,28 @@ impl Mesh {
         cells
     }
 
-    /// The cells that a stretch of line may touch, in increasing order, and a few more.
-    pub fn cells_near_line(&self, a: Vector, b: Vector) -> Vec<usize> {
+    /// The cells within `margin` of a flat region, in increasing order, and a few more.
+    pub fn cells_near(&self, region: Region, margin: f64) -> Vec<usize> {
+        let margin = margin + self.rounding();
+        let [low, high] = [self.bounds[0] - margin, self.bounds[1] + margin];
+        let inside = Vector::AXES.into_iter().try_fold(region, |region, normal| {
+            region
+                .behind(&Plane { point: high, normal })?
+                .behind(&Plane { point: low, normal: -normal })
+        });
         let mut cells = Vec::new();
-        let mut stretches = vec![[a, b]];
-        while let Some([a, b]) = stretches.pop() {
-            let margin = self.rounding() * Vector::ONE;
-            let [low, high] = [a.min(b) - margin, a.max(b) + margin];
-            if !(low.cmple(self.bounds[1]).all() && high.cmpge(self.bounds[0]).all()) {
-                continue;
-            }
-            // The box of a long slanted line holds far more cells than the line meets.
-            let middle = a.midpoint(b);
-            let diagonal = self.bounds[0].distance(self.bounds[1]);
-            let reach = self.locate(middle).map_or(diagonal / 64.0, |c| 4.0 * self.width(c));
-            if a.distance(b) > reach && middle != a && middle != b {
-                stretches.extend([[a, middle], [middle, b]]);
+        let mut parts = Vec::from_iter(inside);
+        let coarsest = (low.distance(high) / 64.0).max(4.0 * margin);
+        while let Some(part) = parts.pop() {
+            // The box of a large slanted region holds far more cells than the region meets.
+            let [low, high] = bounding_box(part.corners().iter().copied());
+            let (point, axis) = (low.midpoint(high), (high - low).max_position());
+            let normal = Vector::AXES[axis];
+            let small = self.locate(point).map_or(coarsest, |c| 4.0 * self.extent(c, normal));
+            if (high - low)[axis] > small {
+                parts.extend(part.split(&Plane { point, normal }).into_iter().flatten());
             } else {
-                cells.extend(self.cells_in_box([low, high]));
+                cells.extend(self.cells_in_box([low - margin, high + margin]));
             }
         }
         cells.sort_unstable();
@@ -109,7 +113,7 @@ impl Mesh {
     /// and leaves it. A line on a face or an edge is in the cell that `locate` gives.
     pub fn cells_along(&self, a: Vector, b: Vector) -> Vec<(usize, Vector, Vector)> {
         let mut stops = vec![0.0, 1.0];
-        for cell in self.cells_near_line(a, b) {
+        for cell in self.cells_near(Region::flat(&[a, b]), 0.0) {
             let crossings = self.cell_planes(cell).filter_map(|plane| plane.crossing(a, b));
             stops.extend(crossings);
         }

@@ -1,0 +1,266 @@
+//! Lays planar polygons on a 3D grid.
+
+mod section;
+mod sheets;
+
+use super::cuts::up_to_junctions;
+use super::draft::{Draft, Grid, Joint, OVERSHOOT, Patch};
+use super::outline::edges;
+use super::{Cut, Outline};
+use crate::mesh::{NONE, Plane, Region, Vector, range};
+use section::{Section, covered_share, covered_stretches, in_cell};
+use sheets::{Sheet, Tile};
+use smallvec::SmallVec;
+use std::collections::BTreeMap;
+
+/// One sheet in one cell. It has the index of its cut.
+struct Slice<'a> {
+    sheet: usize,
+    cell: usize,
+    section: Section,
+    /// Those that come within the tolerance of the section.
+    tiles: Vec<&'a Tile>,
+    /// The patch of the first outline among the tiles; those of the others follow it.
+    first_patch: u32,
+}
+
+impl<'a> Slice<'a> {
+    /// Each patch, with its tiles.
+    fn patches(&self) -> impl Iterator<Item = (u32, &[&'a Tile])> {
+        (self.first_patch..).zip(self.tiles.chunk_by(|a, b| a.fracture == b.fracture))
+    }
+}
+
+pub fn lay(grid: &Grid, outlines: &[Outline]) -> Draft {
+    let mut draft = Draft { sizes: vec![0.0; outlines.len()], ..Draft::default() };
+    let sheets = sheets::sheets(grid, outlines, &mut draft);
+    let mut layer =
+        Layer { grid, sheets: &sheets, slices: Vec::new(), draft, spans: BTreeMap::new() };
+    for sheet in 0..sheets.len() {
+        let first = layer.slices.len();
+        layer.add_slices(sheet);
+        for slice in first..layer.slices.len() {
+            layer.join_across_faces(slice);
+            layer.join_abutting(slice);
+        }
+    }
+    layer.add_junctions();
+    layer.draft
+}
+
+struct Layer<'a> {
+    grid: &'a Grid<'a>,
+    sheets: &'a [Sheet],
+    /// Sheet by sheet, and by cell in each.
+    slices: Vec<Slice<'a>>,
+    draft: Draft,
+    /// How far the first sheet reaches to either side of the second's plane.
+    spans: BTreeMap<[usize; 2], [f64; 2]>,
+}
+
+impl<'a> Layer<'a> {
+    fn add_slices(&mut self, index: usize) {
+        let (grid, sheet) = (self.grid, &self.sheets[index]);
+        let near = |tile: &'a Tile| {
+            let cells = grid.mesh.cells_near(tile.region.clone(), 2.0 * grid.tolerance);
+            cells.into_iter().map(move |cell| (cell, tile))
+        };
+        let mut candidates: Vec<(usize, &Tile)> = sheet.tiles.iter().flat_map(near).collect();
+        candidates.sort_by_key(|&(cell, _)| cell);
+        for same_cell in candidates.chunk_by(|a, b| a.0 == b.0) {
+            let cell = same_cell[0].0;
+            let Some(section) = Section::new(grid, cell, &sheet.plane) else { continue };
+            let touches =
+                |tile: &&Tile| tile.facet().clip(&section.region, grid.tolerance).is_some();
+            let tiles: Vec<&Tile> =
+                same_cell.iter().map(|&(_, tile)| tile).filter(touches).collect();
+            if !tiles.is_empty() {
+                let first_patch = self.draft.patches.len() as u32;
+                self.add_slice(Slice { sheet: index, cell, section, tiles, first_patch });
+            }
+        }
+    }
+
+    /// Adds a slice's patches and its cut.
+    fn add_slice(&mut self, slice: Slice<'a>) {
+        let (cell, normal) = (slice.cell as u32, self.sheets[slice.sheet].plane.normal);
+        for (_, tiles) in slice.patches() {
+            let parts: Vec<Region> =
+                tiles.iter().filter_map(|tile| in_cell(self.grid, slice.cell, tile)).collect();
+            self.draft.patches.push(Patch {
+                fracture: tiles[0].fracture,
+                sheet: slice.sheet as u32,
+                cell,
+                cut: self.slices.len() as u32,
+                rank: f64::from(cell),
+                normal,
+                size: parts.iter().map(Region::measure).sum(),
+                shape: parts.iter().map(|part| part.corners().to_vec()).collect(),
+            });
+        }
+        let size = |&patch: &u32| self.draft.patches[patch as usize].size;
+        let largest =
+            slice.patches().map(|(patch, _)| patch).max_by(|a, b| size(a).total_cmp(&size(b)));
+        self.draft.cuts.push(Cut {
+            fracture: NONE,
+            cell,
+            segment: largest.unwrap_or(slice.first_patch),
+            normal,
+            section: slice.section.corners.clone(),
+            positive: slice.section.positive,
+            covered: covered_share(self.grid, &slice.tiles, &slice.section.region),
+            neighbours: SmallVec::new(),
+            ends_on: SmallVec::new(),
+        });
+        self.slices.push(slice);
+    }
+
+    /// Adds a slice's openings, and its seams and neighbours in later cells. Its sheet is the last.
+    fn join_across_faces(&mut self, index: usize) {
+        let (grid, slice) = (self.grid, &self.slices[index]);
+        for (&face, side) in grid.mesh.faces_of(slice.cell).iter().zip(slice.section.sides) {
+            let Some(side) = side else { continue };
+            let Some(cell) = grid.mesh.faces[face as usize].across(slice.cell) else {
+                for (patch, tiles) in slice.patches() {
+                    let stretches = covered_stretches(grid, tiles, side).into_iter();
+                    self.draft
+                        .openings
+                        .extend(stretches.map(|line| Joint::along([patch, face], line)));
+                }
+                continue;
+            };
+            let Ok(later) = self.slices[index..].binary_search_by_key(&cell, |other| other.cell)
+            else {
+                continue;
+            };
+            let next = index + later;
+            for (patch, tiles) in slice.patches() {
+                let same = self.slices[next]
+                    .patches()
+                    .filter(|(_, others)| others[0].fracture == tiles[0].fracture);
+                for (other, _) in same {
+                    let stretches = covered_stretches(grid, tiles, side).into_iter();
+                    self.draft
+                        .seams
+                        .extend(stretches.map(|line| Joint::along([patch, other], line)));
+                }
+            }
+            if slice
+                .tiles
+                .iter()
+                .any(|tile| tile.facet().clip(&Region::flat(&side), grid.tolerance).is_some())
+            {
+                self.draft.cuts[index].neighbours.push(next as u32);
+                self.draft.cuts[next].neighbours.push(index as u32);
+            }
+        }
+    }
+
+    /// Adds the seams between different outlines of a sheet that share an edge in a cell.
+    fn join_abutting(&mut self, index: usize) {
+        let (grid, slice) = (self.grid, &self.slices[index]);
+        let within_cell = |edge: [Vector; 2]| {
+            let mut swollen = grid
+                .mesh
+                .cell_planes(slice.cell)
+                .map(|face| Plane { point: grid.swell(face.point), ..face });
+            let part = swollen.try_fold(Region::flat(&edge), |part, face| part.behind(&face))?;
+            Some([part.corners()[0], part.corners()[1]])
+        };
+        for (patch, tiles) in slice.patches().skip(1) {
+            for edge in
+                tiles.iter().flat_map(|tile| edges(tile.region.corners())).filter_map(within_cell)
+            {
+                for (other, others) in slice.patches().take_while(|&(other, _)| other < patch) {
+                    let stretches = covered_stretches(grid, others, edge).into_iter();
+                    self.draft
+                        .seams
+                        .extend(stretches.map(|line| Joint::along([other, patch], line)));
+                }
+            }
+        }
+    }
+
+    fn add_junctions(&mut self) {
+        let mut by_cell: Vec<(usize, usize)> =
+            self.slices.iter().map(|slice| slice.cell).zip(0..).collect();
+        by_cell.sort_unstable();
+        let mut endings = BTreeMap::<usize, BTreeMap<usize, bool>>::new();
+        for same_cell in by_cell.chunk_by(|a, b| a.0 == b.0) {
+            for (count, &(_, second)) in same_cell.iter().enumerate() {
+                for &(_, first) in &same_cell[..count] {
+                    if !self.cross(first, second) {
+                        continue;
+                    }
+                    let (own, host, positive) =
+                        match (self.side_of(first, second), self.side_of(second, first)) {
+                            (Some(positive), None) => (first, second, positive),
+                            (None, Some(positive)) => (second, first, positive),
+                            _ => continue,
+                        };
+                    self.draft.cuts[own].ends_on.push((host as u32, positive));
+                    endings
+                        .entry(self.slices[own].sheet)
+                        .or_default()
+                        .insert(self.slices[host].sheet, positive);
+                }
+            }
+        }
+        for index in 0..self.slices.len() {
+            if let Some(hosts) = endings.get(&self.slices[index].sheet) {
+                self.stop_at_hosts(index, hosts);
+            }
+        }
+    }
+
+    /// Adds the junctions of two slices in one cell, and says whether there are any.
+    fn cross(&mut self, first: usize, second: usize) -> bool {
+        let (first, second) = (&self.slices[first], &self.slices[second]);
+        let Some(line) = first.section.crossed_by(&self.sheets[second.sheet].plane) else {
+            return false;
+        };
+        let before = self.draft.junctions.len();
+        for (patch, tiles) in first.patches() {
+            for stretch in covered_stretches(self.grid, tiles, line) {
+                for (other, others) in second.patches() {
+                    let shared = covered_stretches(self.grid, others, stretch).into_iter();
+                    self.draft
+                        .junctions
+                        .extend(shared.map(|line| Joint::along([patch, other], line)));
+                }
+            }
+        }
+        self.draft.junctions.len() > before
+    }
+
+    /// Whether a slice's sheet is on the positive side of a host's plane, if it stays on one side
+    /// but for an overshoot.
+    fn side_of(&mut self, own: usize, host: usize) -> Option<bool> {
+        let key = [own, host].map(|slice| self.slices[slice].sheet);
+        let [sheet, host] = key.map(|sheet| &self.sheets[sheet]);
+        let [below, above] = *self.spans.entry(key).or_insert_with(|| {
+            let corners = sheet.tiles.iter().flat_map(|tile| tile.region.corners());
+            range(corners.map(|&corner| host.plane.distance(corner)))
+        });
+        let sine = sheet.plane.normal.cross(host.plane.normal).length();
+        let limit = OVERSHOOT * self.grid.mesh.width(self.slices[own].cell) * sine;
+        (above.min(-below) < limit).then_some(above > -below)
+    }
+
+    /// Counts a cut's cover only up to its hosts, and drops one that lies beyond them.
+    fn stop_at_hosts(&mut self, index: usize, hosts: &BTreeMap<usize, bool>) {
+        let (slice, cut) = (&self.slices[index], &self.draft.cuts[index]);
+        let is_beyond = |(&host, &positive): (&usize, &bool)| {
+            let mut heights =
+                slice.section.region.corners().iter().map(|&x| self.sheets[host].plane.distance(x));
+            heights.all(|height| (height < 0.0) == positive)
+        };
+        if !cut.ends_on.is_empty() {
+            let part = up_to_junctions(&self.draft.cuts, cut);
+            self.draft.cuts[index].covered =
+                part.map_or(1.0, |part| covered_share(self.grid, &slice.tiles, &part));
+        } else if hosts.iter().any(is_beyond) {
+            self.draft.cuts[index].covered = 0.0;
+        }
+    }
+}

@@ -12,8 +12,15 @@ mod fracture;
 
 mod case;
 
+mod assembly;
+
 mod solver;
+
+mod model;
 
 pub use case::{Case, CaseBuilder};
 pub use error::Error;
+pub use model::{
+    BlockCheck, Fields, FractureFields, JacobianCheck, Record, Simulation, Statistics,
+};
 pub use registry::Registry;

@@ -5,6 +5,7 @@
 //! what `porofrac` re-exports, which is what stays stable.
 
 pub mod formula;
+pub mod kernels;
 pub mod laws;
 pub mod scalar;
 pub mod suggest;

@@ -14,7 +14,7 @@ mod identity;
 mod limits;
 pub mod memory;
 mod planes;
-mod random;
+pub mod random;
 mod read;
 mod schema;
 mod text;

@@ -1,3 +1,5 @@
 //! Linear solves, Newton's method and time steps. It knows no physics.
 
 pub mod linear;
+pub mod newton;
+pub mod steps;

@@ -1,0 +1,88 @@
+//! The traction balance on a fracture, `t = t' − p_f n`, at one point of its surface.
+//!
+//! Contact needs neither a multiplier nor a penalty to guess. The law is handed the trial traction
+//! `τ = σn + p_f n + c w`, and projects it onto what the fracture can bear. Where it bears all of
+//! `τ`, the EFEM balance below reduces to `w = 0`, whatever `c` is.
+
+use crate::Scalar;
+use crate::laws::{ContactInput, ContactResponse};
+use crate::scalar::norm;
+
+/// The normal, then two tangents.
+pub type Frame = [[f64; 3]; 3];
+
+/// A point on a fracture.
+pub struct Interface<'a, D, const DIM: usize> {
+    /// Its orientation.
+    pub frame: &'a Frame,
+    /// `σ'n`, with the cell's effective stress projected onto the surface.
+    pub skeleton_traction: [D; DIM],
+    /// `b p` in the cell.
+    pub pore_stress: D,
+    /// In the fracture, weighted by saturation.
+    pub fluid_pressure: D,
+    /// `u⁺ − u⁻`.
+    pub jump: [D; DIM],
+    /// The jump at the last accepted step, from which friction counts the slip.
+    pub old_jump: [f64; DIM],
+    /// `c`, of the order of the rock's modulus over the cell's width.
+    pub stiffness: f64,
+}
+
+/// A vector's components along the normal and the tangents.
+#[inline(always)]
+pub fn resolve<D: Scalar, const DIM: usize>(frame: &Frame, vector: [D; DIM]) -> [D; 3] {
+    frame.map(|axis| (0..DIM).map(|i| vector[i] * axis[i]).sum())
+}
+
+/// The opening that fluid can use, where contact holds only weakly, as in XFEM. A closed fracture
+/// then has a small jump of either sign, which must not swamp its hydraulic aperture.
+///
+/// What the law takes off the trial traction is `c` times the opening, up to the error of the
+/// discretization. Twice that is a cap that binds only where the fracture is closed or nearly so.
+#[inline(always)]
+pub fn nitsche_opening<D: Scalar>(trial: &ContactInput<D>, contact: &ContactResponse<D>) -> D {
+    let cap = (trial.trial_normal - contact.normal) * (2.0 / trial.stiffness);
+    if trial.opening.value() < cap.value() { trial.opening } else { cap }
+}
+
+impl<D: Scalar, const DIM: usize> Interface<'_, D, DIM> {
+    /// What the contact law turns into the effective traction `t'`.
+    #[inline(always)]
+    pub fn trial(&self) -> ContactInput<D> {
+        let (frame, c) = (self.frame, self.stiffness);
+        let [normal, shear_1, shear_2] = resolve(frame, self.skeleton_traction);
+        let [opening, ..] = resolve(frame, self.jump);
+        let [_, slip_1, slip_2] =
+            resolve::<D, DIM>(frame, std::array::from_fn(|i| self.jump[i] - self.old_jump[i]));
+        let trial_normal = normal - self.pore_stress + self.fluid_pressure + opening * c;
+        let trial_shear = [shear_1 + slip_1 * c, shear_2 + slip_2 * c];
+        ContactInput::new(trial_normal, trial_shear, opening, [slip_1, slip_2], c)
+    }
+
+    /// The magnitude of the tangential jump.
+    #[inline(always)]
+    pub fn slip(&self) -> D {
+        norm(&resolve(self.frame, self.jump)[1..])
+    }
+
+    /// The total traction `t`. XFEM adds `∫ ξ·t` to the momentum of each enrichment.
+    #[inline(always)]
+    pub fn total_traction(&self, contact: &ContactResponse<D>) -> [D; DIM] {
+        let [n, m_1, m_2] = self.frame;
+        std::array::from_fn(|i| {
+            (contact.normal - self.fluid_pressure) * n[i]
+                + contact.shear[0] * m_1[i]
+                + contact.shear[1] * m_2[i]
+        })
+    }
+
+    /// EFEM's balance, `t − σn`. Tested by `∫ ξ·` it is `∫_k ξ·t − ∫_K β·σn`, because `β` is the
+    /// polynomial that projects the cell's stress onto the surface.
+    #[inline(always)]
+    pub fn imbalance(&self, contact: &ContactResponse<D>) -> [D; DIM] {
+        let total = self.total_traction(contact);
+        let n = self.frame[0];
+        std::array::from_fn(|i| total[i] - (self.skeleton_traction[i] - self.pore_stress * n[i]))
+    }
+}

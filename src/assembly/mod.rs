@@ -1,0 +1,203 @@
+//! Turns local kernels into a global residual and its exact sparse Jacobian. It knows no physics.
+//!
+//! Kernels read and write numbered values, which come in three ranges:
+//!
+//! - **unknowns**: reading gives the unknown, writing adds to its equation's residual;
+//! - **intermediates**: sums that earlier kernels write and later ones read. Their gradients are
+//!   assembled as extra rows and chained in, so a kernel's duals need only be as wide as its own
+//!   inputs, however many unknowns lie behind them;
+//! - **tallies**: sums that are only reported, and have no derivatives.
+
+pub mod check;
+mod colouring;
+mod group;
+mod sparsity;
+
+use group::{Group, Pass, Run, Shared};
+use residuals::Scalar;
+use sparsity::{Pattern, Wiring};
+use sprs::CsMatViewI;
+use std::ops::Range;
+use std::sync::atomic::AtomicU64;
+use zerocopy::{FromBytes, IntoBytes};
+
+/// An input that reads 0, or an output that is dropped.
+pub const UNUSED: u32 = u32::MAX;
+
+/// Compressed rows.
+pub type Matrix<'a> = CsMatViewI<'a, f64, u32, usize>;
+
+/// Many instances of one local computation, which may read a context of type `C`.
+pub trait Kernel<C>: Send + Sync + 'static {
+    fn count(&self, context: &C) -> usize;
+
+    /// Appends the numbers of the values that an instance reads and of those it adds to. An
+    /// intermediate may only depend on intermediates with lower numbers, from earlier kernels.
+    fn wire(&self, context: &C, instance: usize, inputs: &mut Vec<u32>, outputs: &mut Vec<u32>);
+
+    /// `outputs` start at zero.
+    fn evaluate<D: Scalar>(&self, context: &C, instance: usize, inputs: &[D], outputs: &mut [D]);
+
+    /// Whether the derivatives never change, so that they are assembled only once. Such a kernel
+    /// reads only unknowns.
+    fn is_affine(&self, _context: &C) -> bool {
+        false
+    }
+}
+
+/// How many values each range holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Sizes {
+    pub unknowns: usize,
+    pub intermediates: usize,
+    pub tallies: usize,
+}
+
+impl Sizes {
+    /// The values that have a row of derivatives.
+    fn rows(&self) -> usize {
+        self.unknowns + self.intermediates
+    }
+}
+
+/// Collects kernels, in the order in which they must run.
+pub struct Builder<'a, C> {
+    context: &'a C,
+    sizes: Sizes,
+    groups: Vec<Group<C>>,
+}
+
+impl<'a, C: Sync> Builder<'a, C> {
+    pub fn new(context: &'a C, sizes: Sizes) -> Self {
+        Self { context, sizes, groups: Vec::new() }
+    }
+
+    /// `WIDTH` is that of the duals. An instance with more inputs is evaluated several times.
+    pub fn add<const WIDTH: usize, K: Kernel<C>>(&mut self, kernel: K) {
+        let wiring = Wiring::new(&kernel, self.context);
+        if wiring.count() > 0 {
+            self.groups.push(Group {
+                affine: kernel.is_affine(self.context),
+                colours: colouring::colour_batches(&wiring, self.sizes.rows() + self.sizes.tallies),
+                wiring,
+                slots: Default::default(),
+                kernel: Box::new(group::Seeded::<K, WIDTH>(kernel)) as Box<dyn Run<C>>,
+            });
+        }
+    }
+
+    /// Finds the sparsity, and where each local derivative belongs in it.
+    pub fn build(mut self) -> Assembler<C> {
+        let wirings: Vec<&Wiring> = self.groups.iter().map(|group| &group.wiring).collect();
+        let (pattern, slots) = sparsity::analyse(&wirings, self.sizes);
+        for (group, slots) in self.groups.iter_mut().zip(slots) {
+            group.slots = slots;
+        }
+        Assembler {
+            derivatives: vec![0.0; pattern.columns.len()],
+            values: vec![0.0; self.sizes.rows() + self.sizes.tallies],
+            sizes: self.sizes,
+            groups: self.groups,
+            pattern,
+            constant: None,
+        }
+    }
+}
+
+pub struct Assembler<C> {
+    sizes: Sizes,
+    groups: Vec<Group<C>>,
+    pattern: Pattern,
+    derivatives: Vec<f64>,
+    values: Vec<f64>,
+    constant: Option<ConstantPart>,
+}
+
+/// What the affine kernels leave in the entries that other kernels add to.
+struct ConstantPart {
+    runs: Vec<Range<usize>>,
+    derivatives: Vec<f64>,
+}
+
+impl<C: Sync> Assembler<C> {
+    /// Computes [`Self::values`] at `x`.
+    pub fn evaluate(&mut self, context: &C, x: &[f64]) {
+        self.run(context, x, |_| Some(Pass::Values));
+    }
+
+    /// Computes [`Self::values`] and [`Self::jacobian`] at `x`.
+    pub fn linearize(&mut self, context: &C, x: &[f64]) {
+        let constant = self.constant.take().unwrap_or_else(|| self.constant_part(context, x));
+        let mut saved = constant.derivatives.as_slice();
+        for run in &constant.runs {
+            let (part, rest) = saved.split_at(run.len());
+            self.derivatives[run.clone()].copy_from_slice(part);
+            saved = rest;
+        }
+        self.constant = Some(constant);
+        self.run(context, x, |affine| Some(if affine { Pass::Values } else { Pass::Derivatives }));
+    }
+
+    /// The residuals, the intermediates and the tallies, under their numbers.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    pub fn residual(&self) -> &[f64] {
+        &self.values[..self.sizes.unknowns]
+    }
+
+    pub fn jacobian(&self) -> Matrix<'_> {
+        let n = self.sizes.unknowns;
+        let count = self.pattern.starts[n];
+        let (starts, columns) = (&self.pattern.starts[..=n], &self.pattern.columns[..count]);
+        Matrix::new((n, n), starts, columns, &self.derivatives[..count])
+    }
+
+    fn constant_part(&mut self, context: &C, x: &[f64]) -> ConstantPart {
+        self.run(context, x, |affine| affine.then_some(Pass::Derivatives));
+        let mut varies = vec![false; self.sizes.rows()];
+        for group in &mut self.groups {
+            if group.affine {
+                group.slots = Default::default();
+                continue;
+            }
+            for &row in &group.wiring.outputs {
+                if let Some(flag) = varies.get_mut(row as usize) {
+                    *flag = true;
+                }
+            }
+        }
+        let mut runs: Vec<Range<usize>> = Vec::new();
+        for row in (0..varies.len()).filter(|&row| varies[row]) {
+            let entries = self.pattern.row(row);
+            match runs.last_mut() {
+                Some(last) if last.end == entries.start => last.end = entries.end,
+                _ => runs.push(entries),
+            }
+        }
+        let derivatives = runs.iter().flat_map(|run| &self.derivatives[run.clone()]).copied();
+        ConstantPart { derivatives: derivatives.collect(), runs }
+    }
+
+    fn run(&mut self, context: &C, x: &[f64], pass: impl Fn(bool) -> Option<Pass>) {
+        self.values.fill(0.0);
+        let shared = Shared {
+            x,
+            starts: &self.pattern.starts,
+            values: share(&mut self.values),
+            derivatives: share(&mut self.derivatives),
+        };
+        for group in &self.groups {
+            if let Some(pass) = pass(group.affine) {
+                group.run(context, &shared, pass);
+            }
+        }
+    }
+}
+
+/// Lets threads write one array in safe code. Colouring keeps them on different entries, so plain
+/// loads and stores are enough, and they cost what they would on `f64`.
+fn share(values: &mut [f64]) -> &[AtomicU64] {
+    <[AtomicU64]>::mut_from_bytes(values.as_mut_bytes()).expect("same size and alignment as f64")
+}

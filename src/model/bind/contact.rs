@@ -1,0 +1,159 @@
+//! The traction balance and the opening, at each contact point.
+
+use super::{claim, take};
+use crate::assembly::Kernel;
+use crate::model::Model;
+use crate::model::solid::ContactPoint;
+use residuals::Scalar;
+use residuals::kernels::traction::{self, Interface};
+use residuals::laws::{ContactState, MAX_MEMORY};
+
+/// A state is tallied as its place here.
+pub const STATES: [ContactState; 3] = [ContactState::Stick, ContactState::Slip, ContactState::Open];
+
+/// A block that open fractures cut loose has no stiffness against moving whole. This share of the
+/// contact stiffness gives it some in the Jacobian only, so that no solution changes.
+const TETHER: f64 = 1e-8;
+
+/// Overrides the contact law at one point.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Hold {
+    Free,
+    /// It bears any shear.
+    Stuck,
+    /// It bears any traction, as uncut rock would.
+    Welded,
+}
+
+impl ContactPoint {
+    fn unknowns(&self, model: &Model) -> impl Iterator<Item = u32> {
+        self.terms.iter().flat_map(|&(mode, _)| model.numbers.jump.of(mode as usize))
+    }
+
+    /// The jump, from the modes in the order of the terms.
+    #[inline(always)]
+    fn jump<D: Scalar, const DIM: usize>(&self, modes: &[D]) -> [D; DIM] {
+        let mut jump = [D::from(0.0); DIM];
+        for (mode, &(_, weight)) in modes.as_chunks::<DIM>().0.iter().zip(&self.terms) {
+            (0..DIM).for_each(|i| jump[i] += mode[i] * weight);
+        }
+        jump
+    }
+}
+
+impl Model {
+    /// The jump at a point, in any state of the unknowns.
+    pub(in crate::model) fn jump_in(&self, point: &ContactPoint, x: &[f64]) -> [f64; 3] {
+        let mut jump = [0.0; 3];
+        for &(mode, weight) in &point.terms {
+            for (sum, value) in jump.iter_mut().zip(&x[self.numbers.jump.slice(mode as usize)]) {
+                *sum += weight * value;
+            }
+        }
+        jump
+    }
+}
+
+pub struct Contact<const DIM: usize>;
+
+impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
+    fn count(&self, model: &Model) -> usize {
+        model.solid.points.len()
+    }
+
+    fn wire(&self, model: &Model, index: usize, inputs: &mut Vec<u32>, outputs: &mut Vec<u32>) {
+        let (point, numbers) = (&model.solid.points[index], &model.numbers);
+        inputs.extend(numbers.traction.of(index));
+        inputs.extend(model.pressure_inputs(point.cell as usize));
+        inputs.extend(model.pressure_inputs(model.case.mesh.cell_count() + point.segment as usize));
+        inputs.extend(point.unknowns(model));
+        outputs.extend(model.rows_of(point.unknowns(model)));
+        let opening = if model.solid.nodal.is_some() { 0 } else { usize::MAX };
+        outputs.extend([opening, 1, 2].map(|part| numbers.gap.at(index, part)));
+        outputs.extend(numbers.contact.of(index).chain(numbers.contact_memory.of(index)));
+    }
+
+    #[inline(never)]
+    fn evaluate<D: Scalar>(
+        &self,
+        model: &Model,
+        index: usize,
+        mut inputs: &[D],
+        mut outputs: &mut [D],
+    ) {
+        let point = &model.solid.points[index];
+        let (cell, segment) = (point.cell as usize, point.segment as usize);
+        let old_jump = model.jump_in(point, &model.accepted.x);
+        let interface = Interface::<D, DIM> {
+            frame: &point.frame,
+            skeleton_traction: take(&mut inputs),
+            pore_stress: model.mean_pressure(cell, take(&mut inputs)) * model.rock_of(cell).biot,
+            fluid_pressure: model
+                .mean_pressure(model.case.mesh.cell_count() + segment, take(&mut inputs)),
+            jump: point.jump(inputs),
+            old_jump: std::array::from_fn(|i| old_jump[i]),
+            stiffness: point.stiffness,
+        };
+        let (trial, mut memory) = (interface.trial(), [0.0; MAX_MEMORY]);
+        let old = &model.accepted.values[model.numbers.contact_memory.slice(index)];
+        let mut contact = model.fracture_of(segment).contact.traction(&trial, old, &mut memory);
+        match model.holds.get(index).unwrap_or(&Hold::Free) {
+            Hold::Free => {}
+            Hold::Stuck => {
+                (contact.shear, contact.state) = (trial.trial_shear, ContactState::Stick)
+            }
+            Hold::Welded => {
+                (contact.normal, contact.shear) = (trial.trial_normal, trial.trial_shear)
+            }
+        }
+
+        let is_galerkin = model.solid.nodal.is_some();
+        let mut traction = if is_galerkin {
+            interface.total_traction(&contact)
+        } else {
+            interface.imbalance(&contact)
+        };
+        if contact.state != ContactState::Stick {
+            let tether = point.stiffness
+                * if contact.state == ContactState::Open { TETHER } else { 1e-3 * TETHER };
+            for (traction, jump) in traction.iter_mut().zip(interface.jump) {
+                *traction += (jump - jump.value()) * tether;
+            }
+        }
+        for &(_, test) in &point.terms {
+            for (row, traction) in claim(&mut outputs, DIM).iter_mut().zip(traction) {
+                *row = traction * (test * point.area);
+            }
+        }
+        let gap = [traction::nitsche_opening(&trial, &contact), -contact.normal, interface.slip()];
+        claim(&mut outputs, 3).copy_from_slice(&gap);
+        let state = STATES.iter().position(|&state| state == contact.state).unwrap_or(0);
+        let tallies = [contact.normal, contact.shear[0], contact.shear[1], D::from(state as f64)];
+        claim(&mut outputs, 4).copy_from_slice(&tallies);
+        outputs.iter_mut().zip(memory).for_each(|(kept, value)| *kept = D::from(value));
+    }
+}
+
+/// EFEM's contact is exact, so its opening needs only the jump, which keeps the flow's rows short.
+pub struct Openings<const DIM: usize>;
+
+impl<const DIM: usize> Kernel<Model> for Openings<DIM> {
+    fn count(&self, model: &Model) -> usize {
+        if model.phases > 0 && model.solid.nodal.is_none() { model.solid.points.len() } else { 0 }
+    }
+
+    fn wire(&self, model: &Model, index: usize, inputs: &mut Vec<u32>, outputs: &mut Vec<u32>) {
+        inputs.extend(model.solid.points[index].unknowns(model));
+        outputs.push(model.numbers.gap.at(index, 0));
+    }
+
+    #[inline(never)]
+    fn evaluate<D: Scalar>(&self, model: &Model, index: usize, inputs: &[D], outputs: &mut [D]) {
+        let point = &model.solid.points[index];
+        [outputs[0], _, _] = traction::resolve::<D, DIM>(&point.frame, point.jump(inputs));
+    }
+
+    fn is_affine(&self, _: &Model) -> bool {
+        true
+    }
+}

@@ -1,0 +1,229 @@
+//! Checks a whole case's Jacobian against finite differences, in a state where every term acts.
+
+use super::bind::STATES;
+use super::describe::BLOCKS;
+use super::equations::Equations;
+use super::forcing::{Aim, Outside};
+use super::{Simulation, solid};
+use crate::Error;
+use crate::assembly::check::{self, Block, Subject, TOLERANCE};
+use crate::solver::newton::Problem;
+use serde::Serialize;
+use std::fmt;
+
+/// Rock is strained by about this much, which is past the yield of most.
+const STRAIN: f64 = 2e-3;
+/// States are drawn until one has open, stuck and slipping points, but no more than this many.
+const MOST_DRAWS: u64 = 12;
+
+/// How a derived Jacobian compares with finite differences. It prints as a table.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct JacobianCheck {
+    /// Whether every block's error is within the tolerance.
+    pub passed: bool,
+    /// The largest error that passes.
+    pub tolerance: f64,
+    /// Every pair of a residual and an unknown that the case has, empty ones too.
+    pub blocks: Vec<BlockCheck>,
+    /// How many times the residual was evaluated.
+    pub evaluations: usize,
+    /// The points of contact that were open in the state that was checked.
+    pub open: usize,
+    /// Those that were stuck.
+    pub stick: usize,
+    /// Those that were slipping.
+    pub slip: usize,
+}
+
+/// The derivatives of one kind of residual with respect to one kind of unknown.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BlockCheck {
+    /// Such as `momentum` or `matrix_wetting`.
+    pub residual: &'static str,
+    /// Such as `displacement` or `matrix_pressure`.
+    pub unknown: &'static str,
+    /// The largest difference, relative to the block's largest entry once rows are scaled.
+    pub error: f64,
+    /// How many entries were compared.
+    pub entries: usize,
+    /// Entries where the residual has two slopes and the Jacobian has one of them. They pass.
+    pub kinks: usize,
+    /// The entry with the largest error: where it is, and both of its values.
+    pub worst: Option<String>,
+}
+
+impl fmt::Display for JacobianCheck {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(
+            f,
+            "{:<21}{:<21}{:>10}{:>7}{:>10}",
+            "residual", "unknown", "entries", "kinks", "error"
+        )?;
+        for block in self.blocks.iter().filter(|block| block.entries > 0) {
+            let BlockCheck { residual, unknown, error, entries, kinks, .. } = block;
+            let verdict = if *error <= self.tolerance { "" } else { "  FAILED" };
+            writeln!(
+                f,
+                "{residual:<21}{unknown:<21}{entries:>10}{kinks:>7}{error:>10.1e}{verdict}"
+            )?;
+        }
+        let worst = self.blocks.iter().max_by(|a, b| a.error.total_cmp(&b.error));
+        if let Some(entry) = worst.and_then(|block| block.worst.as_ref()) {
+            writeln!(f, "\nworst entry: {entry}")?;
+        }
+        if self.open + self.stick + self.slip > 0 {
+            writeln!(
+                f,
+                "contact points: {} open, {} stuck, {} slipping",
+                self.open, self.stick, self.slip
+            )?;
+        }
+        let verdict = if self.passed { "passed" } else { "FAILED" };
+        write!(
+            f,
+            "{verdict} at a tolerance of {:e}, in {} residual evaluations",
+            self.tolerance, self.evaluations
+        )
+    }
+}
+
+impl Simulation {
+    /// Compares the derived Jacobian with finite differences, block by block, at a random state
+    /// near the present one in which fluid flows both ways and fractures open, stick and slip.
+    /// The simulation's own state does not change.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a law or a formula has no finite value there.
+    pub fn check_jacobian(&mut self) -> Result<JacobianCheck, Error> {
+        let now = self.time();
+        let time = self.clock.as_ref().filter(|c| !c.is_finished()).map_or(now, |c| c.next_time());
+        let dt = if time > now { time - now } else { self.record.dt };
+        let equations = &mut self.equations;
+        let source = equations.model.case.source.clone();
+        let refuse = |why: String| Error::Input(format!("{source}: {why}"));
+        let forcing = equations.model.forcing_at(time, if dt > 0.0 { dt.recip() } else { 0.0 });
+        equations.begin(forcing.map_err(refuse)?);
+        let scales = equations.perturbations();
+        let (mut draws, mut x, mut states) = (0, Vec::new(), [0; 3]);
+        while draws == 0 || draws < MOST_DRAWS && states.contains(&0) && states != [0; 3] {
+            x = equations.lively_state(&scales, draws);
+            equations.evaluate(&x);
+            states = equations.count_states();
+            draws += 1;
+        }
+        if let Some(fault) = equations.model.take_fault() {
+            return Err(refuse(format!("{fault}, in the state chosen for the check")));
+        }
+        equations.linearize(&mut x);
+        let (jacobian, constant_terms) =
+            (equations.jacobian().to_owned(), equations.constant_terms().to_vec());
+        let block_of: Vec<usize> =
+            (0..x.len()).map(|unknown| equations.model.place(unknown).block).collect();
+        let subject = Subject {
+            jacobian: jacobian.view(),
+            x: &x,
+            scales: &scales,
+            constant_terms: &constant_terms,
+            block_of: &block_of,
+            blocks: BLOCKS.len(),
+        };
+        let comparison = check::compare(&subject, |x, residual| {
+            equations.evaluate(x);
+            residual.copy_from_slice(equations.residual());
+        });
+        let present: Vec<usize> =
+            (0..BLOCKS.len()).filter(|block| block_of.contains(block)).collect();
+        let pairs =
+            present.iter().flat_map(|&row| present.iter().map(move |&column| (row, column)));
+        let blocks: Vec<_> =
+            pairs.map(|(r, c)| equations.describe_block(r, c, &comparison.blocks[r][c])).collect();
+        let [stick, slip, open] = states;
+        Ok(JacobianCheck {
+            passed: blocks.iter().all(|block| block.error <= TOLERANCE),
+            tolerance: TOLERANCE,
+            blocks,
+            evaluations: comparison.evaluations + draws as usize + 1,
+            open,
+            stick,
+            slip,
+        })
+    }
+}
+
+impl Equations {
+    /// How far each unknown is moved from the accepted state.
+    fn perturbations(&self) -> Vec<f64> {
+        let (model, mut scales) = (&self.model, Vec::new());
+        let imposed = model.forcing.outside.iter().filter_map(|outside| match outside {
+            Outside::Fluids(fluids) => Some(fluids.pressure),
+            Outside::Inflow(_) => None,
+        });
+        let typical =
+            model.initial.pressure.iter().copied().chain(imposed).fold(0.0, |a, p| p.abs().max(a));
+        if model.deforms() {
+            let modulus = solid::modulus(&model.case, 0);
+            let in_place = (2.0 * self.scales.background_stress).min(10.0 * STRAIN * modulus);
+            let stress = in_place.max(STRAIN * modulus);
+            scales.extend(self.scales.compliance.iter().map(|compliance| stress * compliance));
+        }
+        scales
+            .resize(model.numbers.sizes.unknowns, if typical > 0.0 { 0.1 * typical } else { 1e5 });
+        for site in
+            scales[model.numbers.site.all()].chunks_exact_mut(2).filter(|_| model.phases == 2)
+        {
+            site[1] = 0.4;
+        }
+        scales
+    }
+
+    fn lively_state(&self, scales: &[f64], seed: u64) -> Vec<f64> {
+        let (model, numbers) = (&self.model, &self.model.numbers);
+        let mut x = model.accepted.x.clone();
+        let mut random = crate::case::random::Stream::new(seed, 0);
+        for (unknown, (x, scale)) in x.iter_mut().zip(scales).enumerate() {
+            let draw = random.uniform();
+            match numbers.site.find(unknown) {
+                Some((_, 1)) => *x = 0.3 + scale * draw,
+                // Pressures only rise, so that those of a gas stay positive.
+                Some(_) => *x += scale * draw,
+                None => *x += scale * (2.0 * draw - 1.0),
+            }
+        }
+        for (well, bore) in model.wells.bores.iter().enumerate() {
+            if let (Some(unknown), Aim::Rate(control, _)) =
+                (bore.unknown, &model.forcing.wells[well].aim)
+            {
+                let unknown = numbers.well_pressure.at(unknown, 0) as usize;
+                x[unknown] =
+                    model.static_pressure(well, &x) + control.target.signum() * scales[unknown];
+            }
+        }
+        x
+    }
+
+    /// In the order of [`STATES`].
+    fn count_states(&self) -> [usize; 3] {
+        let mut counts = [0; STATES.len()];
+        let tallies = self.assembler.values()[self.model.numbers.contact.all()].as_chunks::<4>().0;
+        tallies.iter().for_each(|tally| counts[tally[3] as usize] += 1);
+        counts
+    }
+
+    fn describe_block(&self, row: usize, column: usize, block: &Block) -> BlockCheck {
+        let (residual, unknown) = (BLOCKS[row].0, BLOCKS[column].1);
+        let at = |number| self.model.case.mesh.describe(self.model.place(number).position);
+        let worst = block.worst.map(|entry| {
+            let derived = match entry.missing {
+                true => "missing from the sparsity pattern".into(),
+                false => format!("derived {:.9e}", entry.derived),
+            };
+            let (row, column, differenced) = (at(entry.row), at(entry.column), entry.differenced);
+            format!("{residual} at {row} by {unknown} at {column}: {derived}, finite difference {differenced:.9e}")
+        });
+        let error = block.worst.map_or(0.0, |entry| entry.error.min(f64::MAX));
+        BlockCheck { residual, unknown, error, entries: block.entries, kinks: block.kinks, worst }
+    }
+}

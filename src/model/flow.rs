@@ -1,0 +1,133 @@
+//! The geometry of flow: what connects the sites to each other and to the outside.
+
+use super::solid;
+use crate::case::Case;
+use crate::fracture::{Inlet, Network, Site};
+use crate::mesh::{Face, NONE, Vector};
+use residuals::kernels::flux::rock_resistance;
+use residuals::kernels::matrix_mass::Pores;
+use std::collections::{BTreeSet, HashMap};
+
+#[derive(Default)]
+pub struct Flow {
+    /// By cell.
+    pub pores: Vec<Pores>,
+    pub faces: Vec<InnerFace>,
+    pub outlets: Vec<Outlet>,
+}
+
+pub struct InnerFace {
+    pub cells: [u32; 2],
+    /// From each cell's centre to the face.
+    pub resistances: [f64; 2],
+    /// `g·(x_J − x_K)`.
+    pub head: f64,
+}
+
+/// A boundary face with a flow condition, or the mouth of a fracture in one.
+pub struct Outlet {
+    pub site: usize,
+    /// Index into the boundary's `flows`.
+    pub condition: usize,
+    pub centre: Vector,
+    pub kind: OutletKind,
+}
+
+#[derive(Clone, Copy)]
+pub enum OutletKind {
+    Face {
+        area: f64,
+        resistance: f64,
+    },
+    Mouth {
+        width: f64,
+        distance: f64,
+    },
+    /// The wall of a barrier, behind this much resistance of rock.
+    Wall {
+        area: f64,
+        resistance: f64,
+    },
+}
+
+impl Flow {
+    pub fn new(case: &Case, network: &Network) -> Self {
+        let mesh = &case.mesh;
+        let sealed: BTreeSet<u32> = network.sealed_faces.iter().copied().collect();
+        let is_open = |index: usize| !sealed.contains(&(index as u32));
+        let inner =
+            mesh.faces.iter().enumerate().filter(|(i, f)| f.cells[1] != NONE && is_open(*i));
+        let faces = inner.map(|(_, face)| {
+            let [first, second] = face.cells.map(|cell| mesh.centres[cell as usize]);
+            let resistances = face.cells.map(|cell| half_resistance(case, face, cell as usize));
+            InnerFace { cells: face.cells, resistances, head: case.gravity.dot(first - second) }
+        });
+
+        let mut outlets = Vec::new();
+        let mut condition_of = HashMap::new();
+        for (condition, flow) in case.boundary.flows.iter().enumerate() {
+            let face = &mesh.faces[flow.face as usize];
+            let site = face.cells[0] as usize;
+            let kind =
+                OutletKind::Face { area: face.area, resistance: half_resistance(case, face, site) };
+            if is_open(flow.face as usize) {
+                outlets.push(Outlet { site, condition, centre: face.centre, kind });
+            }
+            condition_of.insert(flow.face, condition);
+        }
+        for &Inlet { face, site, rock, .. } in &network.inlets {
+            let permeability = permeability_along(case, rock.cell as usize, rock.direction);
+            let (area, resistance) =
+                (rock.area, rock_resistance(permeability, rock.area, rock.distance));
+            outlets.extend(condition_of.get(&face).map(|&condition| Outlet {
+                site: site_index(case, site),
+                condition,
+                centre: mesh.faces[face as usize].centre,
+                kind: match site {
+                    Site::Cell(_) => OutletKind::Face { area, resistance },
+                    Site::Segment(_) => OutletKind::Wall { area, resistance },
+                },
+            }));
+        }
+        for mouth in &network.mouths {
+            outlets.extend(condition_of.get(&mouth.face).map(|&condition| Outlet {
+                site: site_index(case, Site::Segment(mouth.segment)),
+                condition,
+                centre: mouth.centre,
+                kind: OutletKind::Mouth { width: mouth.width, distance: mouth.distance },
+            }));
+        }
+        let pores = (0..mesh.cell_count()).map(|cell| pores(case, cell)).collect();
+        Self { pores, faces: faces.collect(), outlets }
+    }
+}
+
+/// Sites are numbered cells first.
+#[inline(always)]
+pub fn site_index(case: &Case, site: Site) -> usize {
+    match site {
+        Site::Cell(cell) => cell as usize,
+        Site::Segment(segment) => case.mesh.cell_count() + segment as usize,
+    }
+}
+
+/// `n·κn`.
+#[inline(always)]
+pub fn permeability_along(case: &Case, cell: usize, direction: Vector) -> f64 {
+    case.rock.permeability[cell].dot(direction * direction)
+}
+
+fn half_resistance(case: &Case, face: &Face, cell: usize) -> f64 {
+    let arm = face.centre - case.mesh.centres[cell];
+    let distance = arm.length_squared() / arm.dot(face.normal).abs();
+    rock_resistance(permeability_along(case, cell, face.normal), face.area, distance)
+}
+
+fn pores(case: &Case, cell: usize) -> Pores {
+    let rock = &case.rock.types[case.rock.type_of_cell[cell] as usize];
+    let drained_modulus = match rock.elasticity {
+        Some(_) => solid::bulk_modulus(case, cell, 3),
+        None => f64::INFINITY,
+    };
+    Pores::new(case.rock.porosity[cell], rock.biot, drained_modulus)
+}

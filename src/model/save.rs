@@ -1,0 +1,124 @@
+//! A simulation as named arrays, for checkpoints. The names and their layouts are part of the
+//! checkpoint format.
+
+use super::{Model, Origin, SavedState, Simulation};
+use std::ops::Range;
+
+impl Model {
+    fn saved_unknowns(&self) -> [(&'static str, Range<usize>); 4] {
+        let numbers = &self.numbers;
+        [
+            ("displacement", numbers.displacement.all()),
+            ("jump", numbers.jump.all()),
+            ("pressure_and_saturation", numbers.site.all()),
+            ("well_pressure", numbers.well_pressure.all()),
+        ]
+    }
+
+    /// The values that the next step or the results read.
+    fn saved_values(&self) -> [(&'static str, Range<usize>); 9] {
+        let numbers = &self.numbers;
+        [
+            ("volumetric_strain", numbers.volumetric_strain.all()),
+            ("permeability_multiplier", numbers.multiplier.all()),
+            ("aperture", numbers.aperture.all()),
+            ("effective_stress", numbers.stress.all()),
+            ("rock_memory", numbers.rock_memory.all()),
+            ("contact", numbers.contact.all()),
+            ("contact_memory", numbers.contact_memory.all()),
+            ("mass", numbers.mass.all()),
+            ("exchange", numbers.exchange.all()),
+        ]
+    }
+}
+
+impl Simulation {
+    pub(crate) fn save(&self) -> SavedState {
+        let (model, ledger) = (&self.equations.model, &self.equations.ledger);
+        let (statistics, record) = (self.statistics(), &self.record);
+        let mut saved = self.newton.linear.save();
+        let mut add = |name: &str, values: &[f64]| saved.push((name.into(), values.to_vec()));
+        model.saved_unknowns().into_iter().for_each(|(name, at)| add(name, &model.accepted.x[at]));
+        model
+            .saved_values()
+            .into_iter()
+            .for_each(|(name, at)| add(name, &model.accepted.values[at]));
+        add("given_pressure", &model.accepted.given_pressure);
+        let origin = model.origin.clone().unwrap_or_default();
+        add("origin.unknowns", &origin.x);
+        add("origin.volumetric_strain", &origin.volumetric_strain);
+        add("origin.mean_stress", &origin.mean_stress);
+        add("ledger", [ledger.initial, ledger.net, ledger.gross].as_flattened());
+        add("trend", &self.trend);
+        let clock = self.clock.as_ref().map(|clock| clock.state);
+        add("clock", &clock.map_or([0.0; 3], |state| [state.time, state.wanted, state.ceiling]));
+        let counts = [statistics.steps, statistics.failed_steps, statistics.newton_iterations];
+        add("counts", &counts.map(|count| count as f64));
+        add("seconds", &[statistics.assembly_seconds, statistics.linear_seconds]);
+        let effort = [record.newton_iterations, record.failed_attempts].map(|count| count as f64);
+        add("last_step", &[f64::from(self.is_started), record.dt, effort[0], effort[1]]);
+        add("last_step.residuals", &record.residuals);
+        add("last_step.mass_balance_error", &record.mass_balance_error);
+        add("last_step.values", &record.values.iter().map(|column| column.1).collect::<Vec<_>>());
+        saved
+    }
+
+    /// In place of [`Self::start`].
+    pub(crate) fn restore(&mut self, saved: SavedState) -> Result<(), String> {
+        let any = |name: &str| {
+            let array = saved.iter().find(|array| array.0 == name);
+            array.map(|array| array.1.as_slice()).ok_or(format!("it has no array \"{name}\""))
+        };
+        let read = |name: &str, into: &mut [f64]| {
+            let (values, needed) = (any(name)?, into.len());
+            if values.len() != needed {
+                let found = values.len();
+                return Err(format!(
+                    "its \"{name}\" has {found} values, and this case needs {needed}"
+                ));
+            }
+            into.copy_from_slice(values);
+            Ok(())
+        };
+        let model = &mut self.equations.model;
+        for (name, at) in model.saved_unknowns() {
+            read(name, &mut model.accepted.x[at])?;
+        }
+        for (name, at) in model.saved_values() {
+            read(name, &mut model.accepted.values[at])?;
+        }
+        read("given_pressure", &mut model.accepted.given_pressure)?;
+        let Origin { x, volumetric_strain, mean_stress } = model.origin.get_or_insert_default();
+        read("origin.unknowns", x)?;
+        read("origin.volumetric_strain", volumetric_strain)?;
+        read("origin.mean_stress", mean_stress)?;
+        self.trend = vec![0.0; if any("trend")?.is_empty() { 0 } else { model.accepted.x.len() }];
+        read("trend", &mut self.trend)?;
+
+        let (mut ledger, mut clock, mut counts) = ([[0.0; 2]; 3], [0.0; 3], [0.0; 3]);
+        let (mut seconds, mut last) = ([0.0; 2], [0.0; 4]);
+        read("ledger", ledger.as_flattened_mut())?;
+        read("clock", &mut clock)?;
+        read("counts", &mut counts)?;
+        read("seconds", &mut seconds)?;
+        read("last_step", &mut last)?;
+        let (books, totals, record) =
+            (&mut self.equations.ledger, &mut self.statistics, &mut self.record);
+        [books.initial, books.net, books.gross] = ledger;
+        if let Some(state) = self.clock.as_mut().map(|clock| &mut clock.state) {
+            [state.time, state.wanted, state.ceiling] = clock;
+        }
+        [totals.steps, totals.failed_steps, totals.newton_iterations] = counts.map(|n| n as usize);
+        [totals.assembly_seconds, totals.linear_seconds] = seconds;
+        (self.is_started, record.time, record.dt) = (last[0] > 0.0, clock[0], last[1]);
+        (record.newton_iterations, record.failed_attempts) = (last[2] as usize, last[3] as usize);
+        record.residuals = any("last_step.residuals")?.to_vec();
+        read("last_step.mass_balance_error", &mut record.mass_balance_error)?;
+        // Probes may have been added since, and then keep the values of the start until a step is taken.
+        let values = any("last_step.values")?;
+        if values.len() == record.values.len() {
+            record.values.iter_mut().zip(values).for_each(|(column, &value)| column.1 = value);
+        }
+        self.newton.linear.restore(&saved)
+    }
+}

@@ -1,0 +1,100 @@
+//! The sizes by which unknowns are judged. They follow what changes in a step, so that a small
+//! change on a large background is solved as well as a large one, in any units.
+
+use super::{Model, solid};
+
+/// Changes below this share of the background stress or pressure need not be resolved further.
+const FAINTEST: f64 = 1e-5;
+/// Pressure moves by some of any change in stress, so it is judged by at least this much of it.
+const COUPLING: f64 = 1e-2;
+
+#[derive(Default)]
+pub struct Scales {
+    /// By unknown of mechanics: the displacement across its cell that one pascal makes.
+    pub compliance: Vec<f64>,
+    /// The same across the whole mesh.
+    reach: f64,
+    /// The largest component of the initial effective stress.
+    pub background_stress: f64,
+}
+
+/// The largest magnitudes in a vector of unknowns.
+struct Extremes {
+    displacement: f64,
+    pressure: f64,
+    saturation: f64,
+}
+
+impl Model {
+    fn extremes(&self, value: impl Fn(usize) -> f64) -> Extremes {
+        let largest = |unknowns: &mut dyn Iterator<Item = usize>| {
+            unknowns.fold(0.0, |largest: f64, unknown| largest.max(value(unknown).abs()))
+        };
+        let (sites, stride) = (self.numbers.site.all(), self.phases.max(1));
+        let wells = self.numbers.well_pressure.all();
+        Extremes {
+            displacement: largest(&mut self.numbers.mechanics()),
+            pressure: largest(&mut sites.clone().step_by(stride).chain(wells)),
+            saturation: if stride == 2 { largest(&mut sites.skip(1).step_by(2)) } else { 0.0 },
+        }
+    }
+}
+
+impl Scales {
+    pub fn new(model: &Model) -> Self {
+        if !model.deforms() {
+            return Self::default();
+        }
+        let (mesh, numbers) = (&model.case.mesh, &model.numbers);
+        let of_cell = |cell: usize| mesh.width(cell) / solid::modulus(&model.case, cell);
+        let mut compliance = vec![f64::INFINITY; numbers.mechanics().end];
+        let mut stiffest: f64 = 0.0;
+        for cell in 0..mesh.cell_count() {
+            let own = of_cell(cell);
+            for &node in mesh.cell_nodes(cell) {
+                for shared in &mut compliance[numbers.displacement.slice(node as usize)] {
+                    *shared = shared.min(own);
+                }
+            }
+            stiffest = stiffest.max(solid::modulus(&model.case, cell));
+        }
+        for (mode, &cell) in model.solid.cell_of_mode.iter().enumerate() {
+            compliance[numbers.jump.slice(mode)].fill(of_cell(cell as usize));
+        }
+        let [low, high] = mesh.bounds();
+        let stresses = model.initial.effective_stress.iter().flat_map(|stress| stress.to_array());
+        Self {
+            compliance,
+            reach: (high - low).max_element() / stiffest,
+            background_stress: stresses.fold(0.0, |largest, part| part.abs().max(largest)),
+        }
+    }
+
+    /// The changes in stress and in pressure from the accepted state to `x`.
+    fn changes(&self, model: &Model, x: impl Fn(usize) -> f64) -> (f64, f64) {
+        let change = model.extremes(|unknown| x(unknown) - model.accepted.x[unknown]);
+        let pressure = change.pressure.max(FAINTEST * model.extremes(&x).pressure);
+        let strained = if model.deforms() { change.displacement / self.reach } else { 0.0 };
+        match strained.max(pressure).max(FAINTEST * self.background_stress) {
+            0.0 => (1.0, 1.0),
+            stress => (stress, pressure.max(COUPLING * stress)),
+        }
+    }
+
+    pub fn fill(&self, model: &Model, x: &[f64], scales: &mut [f64]) {
+        let (stress, pressure) = self.changes(model, |unknown| x[unknown]);
+        let (mechanics, flow) = scales.split_at_mut(self.compliance.len());
+        mechanics.iter_mut().zip(&self.compliance).for_each(|(scale, c)| *scale = stress * c);
+        flow.fill(pressure);
+        if model.phases == 2 {
+            scales[model.numbers.site.all()].iter_mut().skip(1).step_by(2).for_each(|s| *s = 1.0);
+        }
+    }
+
+    pub fn relative_size(&self, model: &Model, x: &[f64], update: &[f64]) -> f64 {
+        let (stress, pressure) = self.changes(model, |unknown| x[unknown] + update[unknown]);
+        let size = model.extremes(|unknown| update[unknown]);
+        let moved = if model.deforms() { size.displacement / (stress * self.reach) } else { 0.0 };
+        moved.max(size.pressure / pressure).max(size.saturation)
+    }
+}

@@ -1,0 +1,154 @@
+//! EFEM: modes that belong to one cut, balanced against the stress in its cell.
+//!
+//! EFEM(0) has a constant jump. EFEM(1) adds a slope along each tangent, `ξ = y_i s − y_n (s·n) m_i`,
+//! whose second term turns the normal part into a rotation, free of strain.
+
+use super::element::{Across, Carrier, Step, Tilt};
+use super::passage::{Passage, Passages};
+use super::{ContactPoint, Coupling, Plans, Solid, Target, Terms, knob, modulus, springs};
+use crate::case::Case;
+use crate::mesh::{Mesh, Vector};
+use glam::{DMat2, DVec2};
+use smallvec::smallvec;
+use std::ops::Range;
+
+/// How a passage's jump varies along it.
+#[derive(Clone, Copy, PartialEq)]
+enum Slopes {
+    /// One cell's stress cannot determine the slopes of several fractures.
+    None,
+    /// From the balance of tractions, as in the paper.
+    Free,
+    /// From the neighbours' jumps. Where few nodes are cut off, a slope moves them just as the
+    /// constant mode does, so the balance cannot tell the two apart.
+    Tied,
+}
+
+/// Returns each passage's contact points.
+pub(super) fn enrich(
+    solid: &mut Solid,
+    plans: &mut Plans,
+    case: &Case,
+    passages: &Passages,
+    linear: bool,
+) -> Vec<Range<usize>> {
+    let mesh = &case.mesh;
+    let (mut constants, mut points, mut tied) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, passage) in passages.all.iter().enumerate() {
+        let slopes = match passages.in_cell(passage.cell).len() {
+            1 if linear && passage.is_even(mesh) && knob("PF_TIE_ALL", 0.0) == 0.0 => Slopes::Free,
+            1 if linear => Slopes::Tied,
+            _ => Slopes::None,
+        };
+        let first = passages.first_in(passage.cell);
+        let constant = add_modes(solid, plans, mesh, passage, index - first, first, slopes);
+        points.push(add_points(solid, plans, case, passage, constant, slopes));
+        constants.push(constant);
+        if slopes == Slopes::Tied {
+            tied.push(index);
+        }
+    }
+    for index in tied {
+        tie_slopes(solid, case, passages, &constants, index);
+    }
+    springs::add(solid, case, passages, &constants, &points);
+    points
+}
+
+/// Returns the constant mode, which the slopes follow.
+fn add_modes(
+    solid: &mut Solid,
+    plans: &mut Plans,
+    mesh: &Mesh,
+    passage: &Passage,
+    place: usize,
+    first_in_cell: usize,
+    slopes: Slopes,
+) -> u32 {
+    let plan = plans.entry(passage.cell).or_default();
+    let hosts = passage.hosts.iter().map(|&(host, side)| (host - first_in_cell, side)).collect();
+    let step = Step { across: Across::Passage(place), hosts };
+    let corners = mesh.cell_nodes(passage.cell).iter().map(|&node| mesh.nodes[node as usize]);
+    let constant = solid.add_mode(passage.centre, passage.cell);
+    let nodes = (0..mesh.corners()).map(|corner| (corner, 1.0, None)).collect();
+    plan.carriers.push(Carrier { mode: constant, step: step.clone(), nodes });
+    if slopes != Slopes::None {
+        plan.split = true;
+        for tangent in 0..mesh.dim - 1 {
+            let nodes = corners.clone().enumerate().map(|(corner, x)| {
+                let height = passage.plane.distance(x) / passage.width;
+                let direction = -height * Vector::from(passage.frame[tangent + 1]);
+                let tilt = Tilt { normal: passage.plane.normal, direction };
+                (corner, passage.coordinates(x)[tangent], Some(tilt))
+            });
+            let mode = solid.add_mode(passage.centre, passage.cell);
+            plan.carriers.push(Carrier { mode, step: step.clone(), nodes: nodes.collect() });
+        }
+    }
+    constant
+}
+
+fn add_points(
+    solid: &mut Solid,
+    plans: &mut Plans,
+    case: &Case,
+    passage: &Passage,
+    constant: u32,
+    slopes: Slopes,
+) -> Range<usize> {
+    let first = solid.points.len();
+    let centre = [(passage.centre, 1.0)];
+    let samples = if slopes == Slopes::Free { &passage.points[..] } else { &centre };
+    for &(position, share) in samples {
+        let mut terms: Terms = smallvec![(constant, 1.0)];
+        if slopes == Slopes::Free {
+            terms.extend(
+                (constant + 1..).zip(passage.coordinates(position)).take(case.mesh.dim - 1),
+            );
+        }
+        let point = ContactPoint {
+            cell: passage.cell as u32,
+            segment: passage.segment,
+            frame: passage.frame,
+            stiffness: knob("PF_C", 1.0) * modulus(case, passage.cell) / passage.width,
+            share,
+            // Any weight gives the same solution, and this one stays sound as a cut shrinks.
+            area: share * case.mesh.volumes[passage.cell] / passage.width,
+            terms,
+        };
+        let fitted =
+            slopes == Slopes::Free || slopes == Slopes::Tied && knob("PF_TIED_FIT", 1.0) > 0.0;
+        solid.add_point(plans, point, fitted.then_some(position));
+    }
+    first..solid.points.len()
+}
+
+/// Sets a passage's slopes to the least-squares gradient of the jumps around it.
+fn tie_slopes(
+    solid: &mut Solid,
+    case: &Case,
+    passages: &Passages,
+    constants: &[u32],
+    index: usize,
+) {
+    let (passage, own) = (&passages.all[index], constants[index]);
+    let arm = |next: usize| DVec2::from(passage.coordinates(passages.all[next].centre));
+    // Along a direction with no neighbour, this small term leaves the slope at zero.
+    let mut inertia = DMat2::IDENTITY * 1e-3;
+    for arm in passage.neighbours.iter().map(|&next| arm(next)) {
+        inertia += DMat2::from_cols(arm * arm.x, arm * arm.y);
+    }
+    let inverse = inertia.inverse();
+    let scale =
+        modulus(case, passage.cell) * case.mesh.volumes[passage.cell] / passage.width.powi(2);
+    for tangent in 0..case.mesh.dim - 1 {
+        let slope = own + 1 + tangent as u32;
+        let mut terms: Terms = smallvec![(slope, scale), (own, 0.0)];
+        for &next in &passage.neighbours {
+            let weight = scale * (inverse * arm(next))[tangent];
+            terms.push((constants[next], -weight));
+            terms[1].1 += weight;
+        }
+        solid.couplings.push(Coupling { target: Target::Mode(slope), terms });
+    }
+}

@@ -1,0 +1,215 @@
+//! The discrete displacement field: elements, the modes of the jump, and points of contact.
+//!
+//! All three enrichments have one form. Within each piece into which fractures cut a cell, the
+//! displacement is the ordinary interpolation of shifted nodal values,
+//! `u_a + Σ (F(piece) − F(a)) ξ(x_a)`, where `F` is a step across a fracture and `ξ` a mode of
+//! its jump. They differ only in their modes and in how those are tested.
+
+mod efem;
+mod element;
+mod passage;
+mod springs;
+mod xfem;
+
+pub use element::{Element, Shift};
+
+use crate::case::{Case, Enrichment};
+use crate::fracture::Network;
+use crate::mesh::{Mesh, Vector};
+use element::{Carrier, Gauge};
+use passage::Passages;
+use residuals::kernels::traction::Frame;
+use smallvec::SmallVec;
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+
+/// A weighted sum of modes.
+pub type Terms = SmallVec<[(u32, f64); 4]>;
+
+#[derive(Default)]
+pub struct Solid {
+    /// Uncut cells of one size share an element.
+    elements: Vec<Element>,
+    element_of: Vec<u32>,
+    /// Where each mode sits. A mode is a vector of unknowns, in metres.
+    pub modes: Vec<Vector>,
+    /// A cell that each mode acts in.
+    pub cell_of_mode: Vec<u32>,
+    pub points: Vec<ContactPoint>,
+    /// The points whose mean gives each segment its jump and traction.
+    pub points_of_segment: Vec<Range<usize>>,
+    pub couplings: Vec<Coupling>,
+    /// `Some` for XFEM, whose modes are also test functions of momentum.
+    pub nodal: Option<NodalModes>,
+    /// For each of the case's probes, the shifts of the piece that holds it.
+    pub probe_shifts: Vec<Vec<Shift>>,
+}
+
+/// A point at which the contact law is applied.
+pub struct ContactPoint {
+    pub cell: u32,
+    /// The segment whose fluid presses here, and whose law holds.
+    pub segment: u32,
+    pub frame: Frame,
+    pub stiffness: f64,
+    /// Its weight among the points of its cut, which add up to 1.
+    pub share: f64,
+    /// Its weight in the modes' equations.
+    pub area: f64,
+    /// The jump here, and the modes' test functions. Empty where mechanics leaves a segment out.
+    pub terms: Terms,
+}
+
+/// A linear term, the same for each component.
+pub struct Coupling {
+    pub target: Target,
+    pub terms: Terms,
+}
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    /// This mode's equation.
+    Mode(u32),
+    /// The skeleton's traction at this point.
+    Traction(u32),
+}
+
+#[derive(Default)]
+pub struct NodalModes {
+    pub node_of_mode: Vec<u32>,
+    pub on_boundary: Vec<BoundaryMode>,
+}
+
+/// A mode that moves part of a boundary face.
+pub struct BoundaryMode {
+    pub face: u32,
+    pub mode: u32,
+    /// Of the mode's shape over the face.
+    pub integral: f64,
+    /// A node of the face beyond the fracture, and the step from the mode's node to it.
+    pub opposite: Option<(u32, f64)>,
+}
+
+/// What an enrichment adds to each cell that it touches.
+#[derive(Default)]
+struct CellPlan {
+    carriers: Vec<Carrier>,
+    gauges: Vec<Gauge>,
+    /// Whether the strain differs between the sides of the cell's cuts.
+    split: bool,
+}
+
+type Plans = BTreeMap<usize, CellPlan>;
+
+impl Solid {
+    pub fn new(case: &Case, network: &Network) -> Self {
+        let mesh = &case.mesh;
+        let passages = Passages::new(mesh, network);
+        let mut solid = Self::default();
+        let mut plans = Plans::new();
+        let points_of_passage = match case.fractures.enrichment {
+            Enrichment::Efem0 => efem::enrich(&mut solid, &mut plans, case, &passages, false),
+            Enrichment::Efem1 => efem::enrich(&mut solid, &mut plans, case, &passages, true),
+            Enrichment::Xfem => xfem::enrich(&mut solid, &mut plans, case, &passages),
+        };
+        for (index, segment) in network.segments.iter().enumerate() {
+            let points = match passages.of_cut(segment.cut) {
+                Some(passage) => points_of_passage[passage].clone(),
+                None => {
+                    let (cell, frame) = (segment.cell as usize, passage::frame(segment.normal));
+                    let stiffness = modulus(case, cell) / mesh.extent(cell, segment.normal);
+                    let (segment, terms) = (index as u32, Terms::new());
+                    let cell = cell as u32;
+                    let point = ContactPoint {
+                        cell,
+                        segment,
+                        frame,
+                        stiffness,
+                        share: 1.0,
+                        area: 0.0,
+                        terms,
+                    };
+                    solid.add_point(&mut plans, point, None);
+                    solid.points.len() - 1..solid.points.len()
+                }
+            };
+            solid.points_of_segment.push(points);
+        }
+        solid.build_elements(mesh, &passages, &plans);
+        if case.fractures.enrichment == Enrichment::Xfem {
+            xfem::close(&mut solid, &plans, mesh, &passages);
+        }
+        for probe in &case.output.probes {
+            let cut = mesh.locate(probe.at).and_then(|cell| Some((cell, plans.get(&cell)?)));
+            solid.probe_shifts.push(cut.map_or(Vec::new(), |(cell, plan)| {
+                let in_cell = passages.in_cell(cell);
+                let sides: Vec<_> =
+                    in_cell.iter().map(|p| p.plane.distance(probe.at) > 0.0).collect();
+                element::shifts(&plan.carriers, in_cell, &sides)
+            }));
+        }
+        solid
+    }
+
+    #[inline(always)]
+    pub fn element(&self, cell: usize) -> &Element {
+        &self.elements[self.element_of[cell] as usize]
+    }
+
+    fn add_mode(&mut self, position: Vector, cell: usize) -> u32 {
+        self.modes.push(position);
+        self.cell_of_mode.push(cell as u32);
+        self.modes.len() as u32 - 1
+    }
+
+    /// The point's traction is that of the cell's mean stress, or of its linear fit `at` a position.
+    fn add_point(&mut self, plans: &mut Plans, point: ContactPoint, at: Option<Vector>) {
+        let gauge = Gauge { point: self.points.len() as u32, normal: point.frame[0], at };
+        plans.entry(point.cell as usize).or_default().gauges.push(gauge);
+        self.points.push(point);
+    }
+
+    fn build_elements(&mut self, mesh: &Mesh, passages: &Passages, plans: &Plans) {
+        let mut by_size = HashMap::new();
+        for cell in 0..mesh.cell_count() {
+            let mut add = |plan: &CellPlan| {
+                self.elements.push(Element::new(mesh, cell, passages.in_cell(cell), plan));
+                self.elements.len() as u32 - 1
+            };
+            let index = match plans.get(&cell) {
+                None if mesh.axes.is_some() => {
+                    let nodes = mesh.cell_nodes(cell);
+                    let corner = |a: usize| mesh.nodes[nodes[a] as usize];
+                    let size = (corner(nodes.len() - 1) - corner(0)).to_array();
+                    // Widths that differ only in their last bits are one width.
+                    let key = size.map(|width| (width.to_bits() + 0x100) >> 9);
+                    *by_size.entry(key).or_insert_with(|| add(&CellPlan::default()))
+                }
+                plan => add(plan.unwrap_or(&CellPlan::default())),
+            };
+            self.element_of.push(index);
+        }
+    }
+}
+
+/// A cell's elastic stiffness, by tensor components of strain.
+pub fn stiffness(case: &Case, cell: usize) -> &[[f64; 6]; 6] {
+    let rock = &case.rock.types[case.rock.type_of_cell[cell] as usize];
+    rock.elasticity.as_ref().expect("a solid has elasticity").stiffness()
+}
+
+/// A cell's constrained modulus, `λ + 2G`, along its stiffest axis.
+pub fn modulus(case: &Case, cell: usize) -> f64 {
+    let stiffness = stiffness(case, cell);
+    (0..case.mesh.dim).map(|i| stiffness[i][i]).fold(0.0, f64::max)
+}
+
+/// The mean stress per volumetric strain, when a cell swells equally along its first `axes` axes.
+pub fn bulk_modulus(case: &Case, cell: usize, axes: usize) -> f64 {
+    let rows = &stiffness(case, cell)[..axes];
+    rows.iter().flat_map(|row| &row[..axes]).sum::<f64>() / (axes * axes) as f64
+}
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}

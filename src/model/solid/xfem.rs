@@ -1,0 +1,231 @@
+//! XFEM: a mode at each node of a cut cell, shared between cells, and tested like the nodes.
+//!
+//! Contact is imposed by Nitsche's method, with the cell's mean stress as the traction.
+
+use super::element::{self, Across, Carrier, Step};
+use super::passage::{Passage, Passages};
+use super::{BoundaryMode, ContactPoint, Coupling, NodalModes, Plans, Solid, Target, Terms};
+use super::{knob, modulus};
+use crate::case::Case;
+use crate::mesh::{Mesh, NONE, Vector};
+use smallvec::smallvec;
+use std::ops::Range;
+
+/// Nitsche's stiffness, in units of the modulus over the cell's width, for each cut in the cell.
+const NITSCHE: f64 = 4.0;
+/// The modes of a cut are drawn together by this share of the cell's stiffness. It is all that
+/// holds a mode whose piece has next to no volume, and it leaves a uniform jump alone.
+const GHOST_PENALTY: f64 = 1e-5;
+
+/// A mode's node, and the passages that share it, each with the node's corner in its cell.
+struct Patch {
+    node: u32,
+    passages: Vec<(usize, usize)>,
+}
+
+/// Returns each passage's contact points.
+pub(super) fn enrich(
+    solid: &mut Solid,
+    plans: &mut Plans,
+    case: &Case,
+    passages: &Passages,
+) -> Vec<Range<usize>> {
+    let mesh = &case.mesh;
+    let (patches, modes_of) = find_patches(mesh, passages);
+    for patch in &patches {
+        let cell = passages.all[patch.passages[0].0].cell;
+        let mode = solid.add_mode(mesh.nodes[patch.node as usize], cell);
+        for (cell, corner, step) in steps(patch, &patches, &modes_of, passages) {
+            let plan = plans.entry(cell).or_default();
+            plan.split = true;
+            plan.carriers.push(Carrier { mode, step, nodes: smallvec![(corner, 1.0, None)] });
+        }
+    }
+    let node_of_mode = patches.iter().map(|patch| patch.node).collect();
+    solid.nodal = Some(NodalModes { node_of_mode, on_boundary: Vec::new() });
+    let enrich_one = |(index, passage): (usize, &Passage)| {
+        add_ghost_penalty(solid, case, passage, &modes_of[index][..mesh.corners()]);
+        add_points(solid, plans, case, passages, index)
+    };
+    passages.all.iter().enumerate().map(enrich_one).collect()
+}
+
+/// Passages share a node's mode when they are joined through cells around that node. Also returns
+/// each passage's modes, by corner.
+fn find_patches(mesh: &Mesh, passages: &Passages) -> (Vec<Patch>, Vec<[u32; 8]>) {
+    let mut modes_of = vec![[NONE; 8]; passages.all.len()];
+    let mut patches = Vec::new();
+    for (seed, passage) in passages.all.iter().enumerate() {
+        for (corner, &node) in mesh.cell_nodes(passage.cell).iter().enumerate() {
+            let mut patch = Patch { node, passages: Vec::new() };
+            let mut waiting = vec![(seed, corner)];
+            while let Some((index, corner)) = waiting.pop() {
+                if modes_of[index][corner] != NONE {
+                    continue;
+                }
+                modes_of[index][corner] = patches.len() as u32;
+                patch.passages.push((index, corner));
+                for &next in &passages.all[index].neighbours {
+                    let nodes = mesh.cell_nodes(passages.all[next].cell);
+                    waiting.extend(nodes.iter().position(|&n| n == node).map(|a| (next, a)));
+                }
+            }
+            if !patch.passages.is_empty() {
+                patches.push(patch);
+            }
+        }
+    }
+    (patches, modes_of)
+}
+
+/// A mode's step in each cell where it varies. Where its fracture ends on another, that includes
+/// the cells around its node that only the other cuts.
+fn steps(
+    patch: &Patch,
+    patches: &[Patch],
+    modes_of: &[[u32; 8]],
+    passages: &Passages,
+) -> Vec<(usize, usize, Step)> {
+    let place = |index: usize| index - passages.first_in(passages.all[index].cell);
+    let own = patch.passages.iter().map(|&(index, corner)| {
+        let step = Step { across: Across::Passage(place(index)), hosts: smallvec![] };
+        (passages.all[index].cell, corner, step)
+    });
+    let mut steps: Vec<_> = own.collect();
+    for &(index, own_corner) in &patch.passages {
+        let passage = &passages.all[index];
+        for &(host, side) in &passage.hosts {
+            for &(other, corner) in &patches[modes_of[host][own_corner] as usize].passages {
+                let (host, limit) = (&passages.all[other], (place(other), side));
+                if let Some((.., step)) = steps.iter_mut().find(|step| step.0 == host.cell) {
+                    step.hosts.push(limit);
+                    continue;
+                }
+                let positive = if host.is_positive(corner) == side {
+                    passage.is_positive(own_corner)
+                } else {
+                    passage.plane.distance(host.centre) > 0.0
+                };
+                let step = Step { across: Across::Elsewhere(positive), hosts: smallvec![limit] };
+                steps.push((host.cell, corner, step));
+            }
+        }
+    }
+    steps
+}
+
+fn add_points(
+    solid: &mut Solid,
+    plans: &mut Plans,
+    case: &Case,
+    passages: &Passages,
+    index: usize,
+) -> Range<usize> {
+    let passage = &passages.all[index];
+    let (cell, first) = (passage.cell, solid.points.len());
+    let (in_cell, place) = (passages.in_cell(cell), index - passages.first_in(cell));
+    for &(position, share) in &passage.points {
+        let shape = case.mesh.shape_at(cell, position);
+        let side = |own: bool| {
+            move |k: usize| match passage.hosts.iter().find(|host| host.0 + place == k + index) {
+                _ if k == place => own,
+                Some(&(_, side)) => side,
+                None => in_cell[k].plane.distance(position) > 0.0,
+            }
+        };
+        let terms = plans[&cell].carriers.iter().filter_map(|carrier| {
+            let step = carrier.step.value(side(true)) - carrier.step.value(side(false));
+            (step != 0.0).then(|| (carrier.mode, step * shape.values[carrier.nodes[0].0]))
+        });
+        let point = ContactPoint {
+            cell: cell as u32,
+            segment: passage.segment,
+            frame: passage.frame,
+            stiffness: knob("PF_NITSCHE", NITSCHE) * in_cell.len() as f64 * modulus(case, cell)
+                / passage.width,
+            share,
+            area: share * passage.area,
+            terms: terms.collect(),
+        };
+        solid.add_point(plans, point, (knob("PF_XFIT", 0.0) > 0.0).then_some(position));
+    }
+    first..solid.points.len()
+}
+
+fn add_ghost_penalty(solid: &mut Solid, case: &Case, passage: &Passage, modes: &[u32]) {
+    let volume = case.mesh.volumes[passage.cell] / modes.len() as f64;
+    let penalty = knob("PF_GHOST", GHOST_PENALTY) * modulus(case, passage.cell) * volume
+        / passage.width.powi(2);
+    for &mode in modes {
+        let weight = |other| penalty * (f64::from(other == mode) - 1.0 / modes.len() as f64);
+        let terms: Terms = modes.iter().map(|&other| (other, weight(other))).collect();
+        solid.couplings.push(Coupling { target: Target::Mode(mode), terms });
+    }
+}
+
+/// Integrates the modes over the boundary, and finds their defects.
+///
+/// The divergence theorem asks `∫ ∇φ + ∫_fracture [φ] n = ∫_boundary φ n` of each mode. At a tip,
+/// where a mode stops at a face, the sum falls short, and a stress along the fracture would
+/// open it. What is short is charged to the stress in the tip's cell.
+pub(super) fn close(solid: &mut Solid, plans: &Plans, mesh: &Mesh, passages: &Passages) {
+    let on_boundary = boundary_modes(plans, mesh, passages);
+    let mut defects = vec![Vector::ZERO; solid.modes.len()];
+    let mut bearers = vec![Vec::new(); solid.modes.len()];
+    for &cell in plans.keys() {
+        let element = solid.element(cell);
+        let has_tip = passages.in_cell(cell).iter().any(|passage| !passage.tips.is_empty());
+        for (place, &mode) in element.modes.iter().enumerate() {
+            defects[mode as usize] += Vector::from(element.tests[mesh.corners() + place].gradient);
+            bearers[mode as usize].push((has_tip, cell, place));
+        }
+    }
+    for point in &solid.points {
+        for &(mode, jump) in &point.terms {
+            defects[mode as usize] += point.area * jump * Vector::from(point.frame[0]);
+        }
+    }
+    for part in &on_boundary {
+        defects[part.mode as usize] -= part.integral * mesh.faces[part.face as usize].normal;
+    }
+    for (defect, mut bearers) in defects.into_iter().zip(bearers) {
+        if bearers.iter().any(|bearer| bearer.0) {
+            bearers.retain(|bearer| bearer.0);
+        }
+        let share = knob("PF_DEFECT", 1.0) * defect / bearers.len() as f64;
+        for (_, cell, place) in bearers {
+            let element = &mut solid.elements[solid.element_of[cell] as usize];
+            element.defects[place] = share.to_array();
+            let gradient = &mut element.tests[mesh.corners() + place].gradient;
+            *gradient = (Vector::from(*gradient) - share).to_array();
+        }
+    }
+    solid.nodal.get_or_insert_default().on_boundary = on_boundary;
+}
+
+fn boundary_modes(plans: &Plans, mesh: &Mesh, passages: &Passages) -> Vec<BoundaryMode> {
+    let mut found = Vec::new();
+    for (&cell, plan) in plans {
+        let (in_cell, nodes) = (passages.in_cell(cell), mesh.cell_nodes(cell));
+        let outer = |face: &&u32| mesh.faces[**face as usize].cells[1] == NONE;
+        for &face in mesh.faces_of(cell).iter().filter(outer) {
+            let on_face = mesh.face_nodes(face as usize);
+            let corners = (0..nodes.len()).filter(|&a| on_face.contains(&nodes[a]));
+            for (region, sides) in element::split(mesh.face_region(face as usize), in_cell) {
+                let shifts = element::shifts(&plan.carriers, in_cell, &sides);
+                for shift in shifts.iter().filter(|shift| on_face.contains(&nodes[shift.corner])) {
+                    let value = |x| mesh.shape_at(cell, x).values[shift.corner];
+                    let points = region.quadrature().into_iter();
+                    let integral = shift.scale * points.map(|(x, w)| w * value(x)).sum::<f64>();
+                    let Carrier { mode, step, .. } = &plan.carriers[shift.mode];
+                    let rise =
+                        |a| step.at_corner(in_cell, a) - step.at_corner(in_cell, shift.corner);
+                    let opposite = corners.clone().find(|&a| rise(a).abs() == 1.0);
+                    let opposite = opposite.map(|a| (nodes[a], rise(a)));
+                    found.push(BoundaryMode { face, mode: *mode, integral, opposite });
+                }
+            }
+        }
+    }
+    found
+}

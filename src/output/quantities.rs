@@ -1,0 +1,67 @@
+//! What the tables, the VTK files and the report share: the fields' names and the shapes drawn.
+
+use crate::fracture::Segment;
+use crate::mesh::Vector;
+use crate::{Fields, FractureFields};
+use residuals::laws::ContactState;
+
+pub const AXES: [&str; 3] = ["x", "y", "z"];
+/// The order of [`residuals::Tensor::to_array`], which is also ParaView's.
+pub const TENSOR_COMPONENTS: [&str; 6] = ["xx", "yy", "zz", "xy", "yz", "xz"];
+/// By the number that stands for each in VTK files and the report.
+pub const STATES: [&str; 3] = ["open", "stick", "slip"];
+
+/// Named scalar fields, without those whose physics is off.
+pub type Scalars<'a> = Vec<(&'static str, &'a [f64])>;
+
+fn present<'a>(scalars: &[(&'static str, &'a Vec<f64>)]) -> Scalars<'a> {
+    let present = scalars.iter().filter(|(_, values)| !values.is_empty());
+    present.map(|&(name, values)| (name, values.as_slice())).collect()
+}
+
+pub fn of_cells(fields: &Fields) -> Scalars<'_> {
+    present(&[
+        ("pressure", &fields.pressure),
+        ("saturation", &fields.saturation),
+        ("porosity", &fields.porosity),
+    ])
+}
+
+pub fn of_fracture_walls(fields: &FractureFields) -> Scalars<'_> {
+    present(&[
+        ("opening", &fields.opening),
+        ("slip", &fields.slip),
+        ("hydraulic_aperture", &fields.hydraulic_aperture),
+        ("effective_traction_normal", &fields.effective_traction_normal),
+        ("effective_traction_shear", &fields.effective_traction_shear),
+    ])
+}
+
+pub fn of_fracture_fluid(fields: &FractureFields) -> Scalars<'_> {
+    present(&[("pressure", &fields.pressure), ("saturation", &fields.saturation)])
+}
+
+pub fn of_fractures(fields: &FractureFields) -> Scalars<'_> {
+    [of_fracture_walls(fields), of_fracture_fluid(fields)].concat()
+}
+
+/// The stress components that can differ from zero.
+pub fn stress_components(dim: usize) -> &'static [&'static str] {
+    &TENSOR_COMPONENTS[..2 * dim]
+}
+
+/// A state's place in [`STATES`].
+pub fn state_code(state: ContactState) -> u8 {
+    match state {
+        ContactState::Open => 0,
+        ContactState::Stick => 1,
+        ContactState::Slip => 2,
+    }
+}
+
+/// What is drawn for a segment: straight lines in 2D, convex polygons in 3D.
+pub fn pieces(segment: &Segment, dim: usize) -> impl Iterator<Item = &[Vector]> {
+    segment.shape.iter().flat_map(move |points| {
+        points.windows(if dim == 2 { 2 } else { points.len().max(3) })
+    })
+}

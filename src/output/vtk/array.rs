@@ -1,0 +1,103 @@
+//! VTK's compressed binary arrays, in base64 so that the files stay well-formed XML.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::{Compress, Compression, FlushCompress};
+use std::fmt::Write;
+use zerocopy::{Immutable, IntoBytes};
+
+const BLOCK_BYTES: usize = 1 << 15;
+/// The digits of a computed field are as good as random, and squeezing them is most of the cost of
+/// a file. After a block that keeps more than this share of its size, the next few are just stored.
+const POOR_RATIO: f64 = 0.8;
+const BLOCKS_STORED: usize = 7;
+
+pub trait Element: IntoBytes + Immutable {
+    const TYPE: &str;
+}
+
+impl Element for f64 {
+    const TYPE: &str = "Float64";
+}
+
+impl Element for i32 {
+    const TYPE: &str = "Int32";
+}
+
+impl Element for u8 {
+    const TYPE: &str = "UInt8";
+}
+
+pub struct Encoder {
+    squeeze: Compress,
+    store: Compress,
+}
+
+impl Encoder {
+    pub fn new() -> Self {
+        let zlib = |level| Compress::new(level, true);
+        Self { squeeze: zlib(Compression::fast()), store: zlib(Compression::none()) }
+    }
+
+    /// Appends a `DataArray` element. A scalar has no `components`.
+    pub fn array<T: Element>(&mut self, xml: &mut String, name: &str, components: &[&str], values: &[T]) {
+        let _ = write!(xml, r#"<DataArray type="{}" Name="{name}" format="binary""#, T::TYPE);
+        if !components.is_empty() {
+            let _ = write!(xml, r#" NumberOfComponents="{}""#, components.len());
+        }
+        for (index, component) in components.iter().enumerate() {
+            let _ = write!(xml, r#" ComponentName{index}="{}""#, component.to_uppercase());
+        }
+        xml.push('>');
+        let (header, blocks) = self.compress(values.as_bytes());
+        BASE64_STANDARD.encode_string(header.as_bytes(), xml);
+        BASE64_STANDARD.encode_string(blocks, xml);
+        xml.push_str("</DataArray>\n");
+    }
+
+    /// The header (how many blocks, their size, the last one's, and each one's compressed size)
+    /// and the blocks.
+    fn compress(&mut self, bytes: &[u8]) -> (Vec<u64>, Vec<u8>) {
+        let last = bytes.chunks(BLOCK_BYTES).last().map_or(0, <[u8]>::len);
+        let mut header = vec![bytes.len().div_ceil(BLOCK_BYTES), BLOCK_BYTES, last];
+        let mut blocks = Vec::new();
+        let mut to_store = 0;
+        for block in bytes.chunks(BLOCK_BYTES) {
+            let zlib = if to_store > 0 { &mut self.store } else { &mut self.squeeze };
+            zlib.reset();
+            blocks.reserve(2 * block.len() + 64);
+            zlib.compress_vec(block, &mut blocks, FlushCompress::Finish)
+                .expect("a reset stream takes any bytes");
+            let size = zlib.total_out() as usize;
+            header.push(size);
+            if to_store > 0 {
+                to_store -= 1;
+            } else if size as f64 > POOR_RATIO * block.len() as f64 {
+                to_store = BLOCKS_STORED;
+            }
+        }
+        (header.into_iter().map(|size| size as u64).collect(), blocks)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::io::Read;
+
+    #[test]
+    fn stored_and_squeezed_blocks_inflate_to_the_input() {
+        let noise = (0..40_000).map(|i| f64::from(i).sin());
+        let values: Vec<f64> = noise.chain([1.0; 100_001]).collect();
+        let (header, blocks) = Encoder::new().compress(values.as_bytes());
+        assert_eq!(header[0] as usize, header.len() - 3);
+        assert_eq!(((header[0] - 1) * header[1] + header[2]) as usize, 8 * values.len());
+        assert!(blocks.len() < 4 * values.len(), "the constant part shrinks");
+
+        let (mut rest, mut inflated) = (blocks.as_slice(), Vec::new());
+        for &size in &header[3..] {
+            let block = rest.split_off(..size as usize).unwrap();
+            flate2::read::ZlibDecoder::new(block).read_to_end(&mut inflated).unwrap();
+        }
+        assert_eq!(inflated, values.as_bytes());
+    }
+}

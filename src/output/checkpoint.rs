@@ -5,7 +5,7 @@
 //! needs a new format number, and a reader for the old one.
 
 use super::folder::{Entry, Folder};
-use crate::Error;
+use crate::{Case, Error};
 use crate::model::SavedState;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -25,7 +25,8 @@ type Identity = Vec<(String, String)>;
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint<Past> {
-    /// The case's grid and physics.
+    pub time: f64,
+    /// The case's grid and physics, and its wells' schedules up to `time`.
     pub identity: Identity,
     pub state: SavedState,
     /// What the results need of the steps so far.
@@ -52,23 +53,16 @@ impl<Past: Serialize> Checkpoint<Past> {
 
 impl<Past: DeserializeOwned> Checkpoint<Past> {
     /// The folder's checkpoint, if it has one. One of another grid or other physics is refused.
-    pub fn read(folder: &Folder, identity: &Identity) -> Result<Option<Self>, Error> {
-        let path = folder.path(CHECKPOINT.name);
-        let refusal = |reason: String| {
-            format!(
-                "cannot resume from {}: {reason}\nRun without --resume to start again.",
-                path.display()
-            )
-        };
-        let checkpoint = match fs::read(&path) {
+    pub fn read(folder: &Folder, case: &Case) -> Result<Option<Self>, Error> {
+        let checkpoint = match fs::read(folder.path(CHECKPOINT.name)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             Err(error) => Err(error.to_string()),
             Ok(bytes) => Self::decode(&bytes),
         };
-        let checkpoint = checkpoint.map_err(|reason| Error::Output(refusal(reason)))?;
-        match differences(&checkpoint.identity, identity) {
+        let checkpoint = checkpoint.map_err(|reason| Error::Output(refusal(folder, &reason)))?;
+        match differences(&checkpoint.identity, &case.identity_until(checkpoint.time)) {
             None => Ok(Some(checkpoint)),
-            Some(list) => Err(Error::Input(refusal(format!("the case has changed{list}")))),
+            Some(list) => Err(Error::Input(refusal(folder, &format!("the case has changed{list}")))),
         }
     }
 
@@ -90,6 +84,12 @@ impl<Past: DeserializeOwned> Checkpoint<Past> {
             _ => Err(damaged("its checksum is wrong")),
         }
     }
+}
+
+/// The message for a run that cannot be resumed.
+pub fn refusal(folder: &Folder, reason: &str) -> String {
+    let path = folder.path(CHECKPOINT.name);
+    format!("cannot resume from {}: {reason}\nRun without --resume to start again.", path.display())
 }
 
 /// A line for each key whose value has changed.
@@ -130,7 +130,7 @@ mod tests {
     #[test]
     fn every_cut_and_every_flipped_bit_is_noticed() {
         let state = vec![("pressure".to_owned(), vec![0.1, -0.0, f64::INFINITY])];
-        let checkpoint = Checkpoint { identity: identity(&[("a", "1")]), state, past: 7_u32 };
+        let checkpoint = Checkpoint { time: 1.0, identity: identity(&[("a", "1")]), state, past: 7_u32 };
         let mut bytes = Vec::new();
         checkpoint.encode(&mut bytes).unwrap();
         assert_eq!(Checkpoint::<u32>::decode(&bytes).unwrap().state, checkpoint.state);

@@ -152,8 +152,9 @@ impl Recorder {
 
     fn save(&mut self, simulation: &Simulation) -> Result<(), Error> {
         let durable = self.seconds().total >= LONG_RUN.as_secs_f64();
-        let identity = simulation.case().identity.clone();
-        Checkpoint { identity, state: simulation.save(), past: &self.past }
+        let time = simulation.time();
+        let identity = simulation.case().identity_until(time);
+        Checkpoint { time, identity, state: simulation.save(), past: &self.past }
             .write(&self.folder, durable)?;
         self.write_lists(simulation)
     }

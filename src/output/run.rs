@@ -1,6 +1,6 @@
 //! A simulation from its start, or a checkpoint, to its end, recorded in a folder.
 
-use super::checkpoint::{CHECKPOINT, Checkpoint};
+use super::checkpoint::{self, Checkpoint};
 use super::folder::Folder;
 use super::recorder::{Past, Recorder};
 use super::summary::{SUMMARY, Status};
@@ -124,13 +124,8 @@ impl Run {
 /// Brings the simulation to the folder's checkpoint. A run killed before its first checkpoint has
 /// left nothing, and can simply start again.
 fn restore(simulation: &mut Simulation, folder: &Folder) -> Result<Option<Past>, Error> {
-    let refusal = |reason: &str| {
-        Error::Input(format!(
-            "cannot resume from {}: {reason}\nRun without --resume to start again.",
-            folder.path(CHECKPOINT.name).display()
-        ))
-    };
-    let Some(checkpoint) = Checkpoint::read(folder, &simulation.case().identity)? else {
+    let refusal = |reason: &str| Error::Input(checkpoint::refusal(folder, reason));
+    let Some(checkpoint) = Checkpoint::read(folder, simulation.case())? else {
         return match folder.is_marked(SUMMARY.name, SUMMARY.marks) {
             Some(true) => Err(refusal("the folder has results, but no checkpoint")),
             _ => Ok(None),

@@ -61,7 +61,6 @@ pub fn write(
     let wells = case.wells.iter().zip(simulation.perforations());
     let data = json!({
         "summary": summary,
-        "title": if case.name.is_empty() { &case.source } else { &case.name },
         "description": case.description,
         "notes": notes,
         "steady": case.time.is_none(),

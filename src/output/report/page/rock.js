@@ -1,0 +1,188 @@
+// The map of the rock, with fractures, wells and probes on it.
+
+import { Colouring } from "./colours.js";
+import { byId, offer } from "./dom.js";
+import { AXIS_NAMES, fractureFields, overallSpan, rockFields } from "./fields.js";
+import { Plot } from "./plot.js";
+import { Raster } from "./raster.js";
+import { boxOf, sectionOf } from "./shapes.js";
+import { amount, figures, spanOf } from "./units.js";
+
+/**
+ * @typedef {import("./data.js").Results} Results
+ * @typedef {import("./fields.js").Field} Field
+ * @typedef {import("./shapes.js").Section} Section
+ */
+
+/** The largest displacement is drawn as about this share of the map's diagonal. */
+const DEFORMATION = 0.04;
+
+/**
+ * A field's colours for the values in view, or for all its times if the reader asks for that.
+ * @param {Results} results
+ * @param {Field} field
+ * @param {Iterable<number>} values
+ */
+export function colouringOf(results, field, values) {
+  const fixed = byId("fixed", HTMLInputElement).checked;
+  return new Colouring(field, fixed ? overallSpan(field, results) : spanOf([values]));
+}
+
+/**
+ * @param {Section} section
+ * @param {Field} field
+ * @param {number} frame
+ * @returns {Float64Array} by polygon; for a field on nodes, the mean of the corners
+ */
+function valuesOn({ cells, nodes, polygons: { corners } }, field, frame) {
+  const values = field.at(frame);
+  if (!field.nodal) return Float64Array.from(cells, (cell) => values[cell]);
+  const means = new Float64Array(cells.length);
+  corners.forEach((point, corner) => (means[corner >> 2] += values[nodes[point]] / 4));
+  return means;
+}
+
+/**
+ * A section moved by its displacement, enlarged so that it can be seen.
+ * @param {Results} results
+ * @param {Section} section
+ * @param {Field[]} components of the displacement in the section's plane
+ * @param {number} frame
+ */
+function deformation(results, { polygons, nodes }, components, frame) {
+  const box = boxOf(polygons.points);
+  const spans = components.map((field) => overallSpan(field, results));
+  const largest = Math.max(...spans.flat().map(Math.abs));
+  const diagonal = Math.hypot(...box.map(([low, high]) => high - low));
+  const factor = largest > 0 ? Number(((DEFORMATION * diagonal) / largest).toPrecision(1)) : 1;
+  const values = components.map((field) => field.at(frame));
+  const shifts = polygons.points.map((_, index) => factor * values[index % 2][nodes[index >> 1]] || 0);
+  const lookup = new Raster(polygons, box, 800, 800);
+  /**
+   * Moves a point with the corners of its cell, the nearer ones counting more.
+   * @param {number[]} point
+   */
+  const move = ([x, y]) => {
+    const cell = lookup.at([x, y]);
+    let [dx, dy, total] = [0, 0, 0];
+    for (const corner of cell < 0 ? [] : polygons.corners.subarray(4 * cell, 4 * cell + 4)) {
+      const weight = 1 / (Math.hypot(polygons.points[2 * corner] - x, polygons.points[2 * corner + 1] - y) ** 2 + 1e-30);
+      [dx, dy, total] = [dx + weight * shifts[2 * corner], dy + weight * shifts[2 * corner + 1], total + weight];
+    }
+    return total > 0 ? [x + dx / total, y + dy / total] : [x, y];
+  };
+  return {
+    polygons: { ...polygons, points: polygons.points.map((coordinate, index) => coordinate + shifts[index]) },
+    // Room for the motion of every time, so that the axes stand still.
+    box: box.map(([low, high], axis) =>
+      spanOf([[low, high, low + factor * spans[axis][0], high + factor * spans[axis][1]]]),
+    ),
+    move,
+    remarks: [`Displacement is drawn ${figures(factor, 1)} times its size.`],
+  };
+}
+
+/**
+ * The slice to show first: across the first fracture if there is one, and through the first well.
+ * @param {Results} results
+ */
+function firstSlice({ dim, fractures: { normals } }) {
+  if (dim === 2) return 2;
+  const slant = [0, 1, 2].map((axis) => Math.abs(normals[axis] ?? 0));
+  return [1, 0, 2].reduce((best, axis) => (slant[axis] < slant[best] - 0.3 ? axis : best));
+}
+
+/**
+ * The layer across an axis that holds the first well, or else the middle of the first fracture.
+ * @param {Results} results
+ * @param {number[]} lines
+ * @param {number} axis
+ */
+function firstLayer({ wells, fractures: { pieces, traces } }, lines, axis) {
+  const points = wells[0]?.points ?? pieces.flatMap(({ segment, points }) => (segment < traces[0].end ? points : []));
+  const [low, high] = spanOf([points.length > 0 ? points.map((point) => point[axis]) : lines]);
+  return Math.max(lines.findIndex((line) => line >= (low + high) / 2) - 1, 0);
+}
+
+/**
+ * @param {Results} results
+ * @returns {(frame: number) => void} draws it
+ */
+export function rockPanel(results) {
+  const [fields, overlays] = [rockFields(results), fractureFields(results)];
+  const fieldList = offer("field", fields.map(({ label }) => label));
+  const overlayList = offer("overlay", overlays.map(({ label }) => label));
+  const axisList = offer("axis", AXIS_NAMES, firstSlice(results));
+  const [layer, deformed] = [byId("layer", HTMLInputElement), byId("deformed", HTMLInputElement)];
+  const displacement = fields.filter(({ name }) => name.startsWith("u_"));
+  deformed.parentElement?.toggleAttribute("hidden", displacement.length === 0);
+  byId("fixed", HTMLInputElement).parentElement?.toggleAttribute("hidden", results.frames.length < 2);
+  byId("rock", HTMLElement).hidden = false;
+  const plot = new Plot(byId("map", HTMLElement));
+
+  /** @type {{axis: number, layer: number, section: Section} | undefined} */
+  let slice;
+  const chosenSection = () => {
+    const axis = axisList.selectedIndex;
+    const lines = results.grid.axes?.[axis] ?? [0, 0];
+    if (axis !== slice?.axis) {
+      layer.max = `${lines.length - 2}`;
+      layer.valueAsNumber = firstLayer(results, lines, axis);
+    }
+    const at = layer.valueAsNumber;
+    if (axis !== slice?.axis || at !== slice.layer) slice = { axis, layer: at, section: sectionOf(results, axis, at) };
+    const level = (lines[at] + lines[at + 1]) / 2 + results.offset[axis];
+    byId("place", HTMLOutputElement).value = `${AXIS_NAMES[axis]} = ${amount(level, "distance", spanOf([lines]))}`;
+    return slice.section;
+  };
+
+  return (frame) => {
+    const section = chosenSection();
+    const { plane, polygons, lines, holds } = section;
+    const shape = deformed.checked
+      ? deformation(results, section, plane.map((axis) => displacement[axis]), frame)
+      : { polygons, box: boxOf(polygons.points), move: (/** @type {number[]} */ point) => point, remarks: [] };
+    const field = fields[fieldList.selectedIndex];
+    const values = valuesOn(section, field, frame);
+    const colouring = colouringOf(results, field, values);
+    const bySegment = overlays.map((overlay) => overlay.at(frame));
+    const tint = bySegment[overlayList.selectedIndex];
+    const tints = lines.length > 0 && tint ? [colouringOf(results, overlays[overlayList.selectedIndex], tint)] : [];
+    const markers = [results.wells, results.probes].flatMap((group) =>
+      group.map(({ name, points }) => ({
+        name,
+        points: points.map((point) => shape.move(plane.map((axis) => point[axis]))),
+        round: group === results.wells,
+        faint: !points.some(holds),
+      })),
+    );
+    plot.show({
+      ...shape,
+      values,
+      colourings: [colouring, ...tints],
+      offset: plane.map((axis) => results.offset[axis]),
+      labels: plane.map((axis) => AXIS_NAMES[axis]),
+      lines: lines.map(({ segment, points }) => ({ points: points.map(shape.move), colour: tints[0]?.css(tint[segment]) ?? "#fff" })),
+      markers,
+      read: (polygon, line) => {
+        /** @type {import("./dom.js").Reading} */
+        const rock = polygon < 0 ? [] : [[field.label, colouring.text(values[polygon])]];
+        return line < 0 ? rock : [...rock, ...segmentReading(results, overlays, bySegment, lines[line].segment)];
+      },
+    });
+  };
+}
+
+/**
+ * All that is known of a segment.
+ * @param {Results} results
+ * @param {Field[]} fields
+ * @param {Float64Array[]} values of each field
+ * @param {number} segment
+ * @returns {import("./dom.js").Reading}
+ */
+export function segmentReading({ fractures: { traces } }, fields, values, segment) {
+  /** @type {import("./dom.js").Reading} */
+  const rows = fields.map((field, k) => [field.title, new Colouring(field, spanOf([values[k]])).text(values[k][segment])]);
+  return [["Fracture", traces.find(({ end }) => segment < end)?.name ?? ""], ...rows];
+}

@@ -90,7 +90,8 @@ function drawChart(figure, { x, y, places, curves, cursor }, width) {
   }
   picture.append(svg("text", { x: toX(0.5), y: bottom + 33, "text-anchor": "middle" }, titled(x.label, across.unit)));
   const mark = toX(across.share(cursor ?? NaN));
-  if (left <= mark && mark <= right) picture.append(svg("line", { class: "cursor", x1: mark, x2: mark, y1: top, y2: bottom }));
+  if (left <= mark && mark <= right)
+    picture.append(svg("line", { class: "cursor", x1: mark, x2: mark, y1: top, y2: bottom }));
   lists.forEach((values, curve) => {
     const points = values.map((value, index) => [xs[index], toY(up.share(value))]);
     picture.append(...curvePaths(points, curveColour(curve)));

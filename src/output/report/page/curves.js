@@ -42,8 +42,15 @@ export function gaugePanel({ history, frames, steady }) {
     /** @type {Pick<Chart, "x" | "places" | "cursor">} */
     const along = steady
       ? { x: { label: "Start and solution", kind: "number", whole: true }, places: history.steps }
-      : { x: { label: "Time", kind: "time", logarithmic: logTime.checked }, places: history.times, cursor: frames[frame].time };
-    showCharts(byId("curves", HTMLElement), groups.map((group) => ({ ...along, ...group })));
+      : {
+          x: { label: "Time", kind: "time", logarithmic: logTime.checked },
+          places: history.times,
+          cursor: frames[frame].time,
+        };
+    showCharts(
+      byId("curves", HTMLElement),
+      groups.map((group) => ({ ...along, ...group })),
+    );
   };
 }
 
@@ -67,9 +74,15 @@ export function solverPanel({ history, frames, steady }) {
       curves: columns.map(({ name, values }) => ({ name, values: values.slice(1) })),
       cursor: step,
     });
-    const row = Math.max(history.steps.findLastIndex((shown) => shown <= step), 1);
+    const row = Math.max(
+      history.steps.findLastIndex((shown) => shown <= step),
+      1,
+    );
     const residuals = history.residuals[row] ?? [];
-    const imbalances = history.balances.map(({ name, values }) => ({ name, values: values.map((error) => Math.abs(error ?? 0)) }));
+    const imbalances = history.balances.map(({ name, values }) => ({
+      name,
+      values: values.map((error) => Math.abs(error ?? 0)),
+    }));
     showCharts(byId("effort", HTMLElement), [
       byStep({ label: "Newton iterations", kind: "number", whole: true }, [
         { name: "iterations", values: history.iterations },

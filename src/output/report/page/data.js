@@ -61,7 +61,11 @@ async function inflate(text) {
   for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
   const stream = new DecompressionStream("deflate");
   const writer = stream.writable.getWriter();
-  const [buffer] = await Promise.all([new Response(stream.readable).arrayBuffer(), writer.write(bytes), writer.close()]);
+  const [buffer] = await Promise.all([
+    new Response(stream.readable).arrayBuffer(),
+    writer.write(bytes),
+    writer.close(),
+  ]);
   return buffer;
 }
 

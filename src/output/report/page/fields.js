@@ -71,14 +71,21 @@ export function rockFields(results) {
     ...pressure,
     ...(results.frames.length > 1 ? pressure.map(changeIn) : []),
     ...field(["saturation"], "Saturation", "number", { ramp: "water", title: "Wetting saturation" }),
-    ...field(axes.map((axis) => `u_${axis}`), "Displacement", "length", { nodal: true, rule: (u) => Math.hypot(...u) }),
+    ...field(
+      axes.map((axis) => `u_${axis}`),
+      "Displacement",
+      "length",
+      { nodal: true, rule: (u) => Math.hypot(...u) },
+    ),
     ...axes.flatMap((axis) => field([`u_${axis}`], `Displacement ${axis}`, "length", { nodal: true, ramp: "signed" })),
     ...components.flatMap((component, k) => field([stress[k]], `Effective stress ${component}`, "pressure")),
     ...field(stress.slice(0, 3), "Mean effective stress", "pressure", { rule: ([xx, yy, zz]) => (xx + yy + zz) / 3 }),
     ...field(stress, "Von Mises stress", "pressure", { rule: vonMises }),
     ...field(["porosity"], "Porosity", "number"),
     ...field(["permeability"], "Permeability", "permeability", { logarithmic: true }),
-    ...axes.flatMap((axis) => field([`permeability_${axis}`], `Permeability ${axis}`, "permeability", { logarithmic: true })),
+    ...axes.flatMap((axis) =>
+      field([`permeability_${axis}`], `Permeability ${axis}`, "permeability", { logarithmic: true }),
+    ),
   ];
 }
 

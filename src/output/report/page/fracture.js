@@ -56,7 +56,11 @@ function profiles(results, fields) {
  * @returns {(trace: Trace, frame: number) => void}
  */
 function faces(results, fields, first) {
-  const list = offer("face-field", fields.map(({ label }) => label), first);
+  const list = offer(
+    "face-field",
+    fields.map(({ label }) => label),
+    first,
+  );
   const plot = new Plot(byId("face", HTMLElement));
   return (trace, frame) => {
     const { polygons, labels, segments } = faceOf(results.fractures, trace);
@@ -102,7 +106,11 @@ export function fracturePanel(results) {
   if (fields.length === 0) return () => {};
   byId("fractures", HTMLElement).hidden = false;
   const first = liveliest(results, fields);
-  const list = offer("fracture", traces.map(({ name }) => name), first.trace);
+  const list = offer(
+    "fracture",
+    traces.map(({ name }) => name),
+    first.trace,
+  );
   const show = results.dim === 2 ? profiles(results, fields) : faces(results, fields, first.field);
   return (frame) => show(traces[list.selectedIndex], frame);
 }

@@ -70,7 +70,7 @@ function showPanels(results) {
   /** @param {boolean} playing */
   const setPlaying = (playing) => {
     clearTimeout(timer);
-    timer = playing ? setTimeout(advance, Math.min(Math.max(6000 / frames.length, 60), 400)) : 0;
+    timer = playing ? window.setTimeout(advance, Math.min(Math.max(6000 / frames.length, 60), 400)) : 0;
     play.textContent = playing ? "❚❚" : "▶";
     play.ariaLabel = playing ? "Pause" : "Play";
   };

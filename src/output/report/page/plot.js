@@ -43,7 +43,11 @@ export class Plot {
   /** @param {HTMLElement} figure */
   constructor(figure) {
     /** @type {[string, string, number][]} */
-    const actions = [["+", "Zoom in", 2], ["−", "Zoom out", 0.5], ["□", "Show all", 0]];
+    const actions = [
+      ["+", "Zoom in", 2],
+      ["−", "Zoom out", 0.5],
+      ["□", "Show all", 0],
+    ];
     const buttons = actions.map(([sign, title, factor]) => {
       const button = html("button", "", sign);
       button.title = button.ariaLabel = title;

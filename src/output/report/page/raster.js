@@ -51,7 +51,8 @@ export class Raster {
         const from = 2 * corners[k];
         const to = 2 * corners[(k + 1) % corners.length];
         if (pixels[from + 1] <= y === pixels[to + 1] <= y) continue;
-        const x = pixels[from] + ((y - pixels[from + 1]) / (pixels[to + 1] - pixels[from + 1])) * (pixels[to] - pixels[from]);
+        const x =
+          pixels[from] + ((y - pixels[from + 1]) / (pixels[to + 1] - pixels[from + 1])) * (pixels[to] - pixels[from]);
         left = Math.min(left, x);
         right = Math.max(right, x);
       }

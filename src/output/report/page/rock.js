@@ -66,7 +66,8 @@ function deformation(results, { polygons, nodes }, components, frame) {
     const cell = lookup.at([x, y]);
     let [dx, dy, total] = [0, 0, 0];
     for (const corner of cell < 0 ? [] : polygons.corners.subarray(4 * cell, 4 * cell + 4)) {
-      const weight = 1 / (Math.hypot(polygons.points[2 * corner] - x, polygons.points[2 * corner + 1] - y) ** 2 + 1e-30);
+      const weight =
+        1 / (Math.hypot(polygons.points[2 * corner] - x, polygons.points[2 * corner + 1] - y) ** 2 + 1e-30);
       [dx, dy, total] = [dx + weight * shifts[2 * corner], dy + weight * shifts[2 * corner + 1], total + weight];
     }
     return total > 0 ? [x + dx / total, y + dy / total] : [x, y];
@@ -110,8 +111,14 @@ function firstLayer({ wells, fractures: { pieces, traces } }, lines, axis) {
  */
 export function rockPanel(results) {
   const [fields, overlays] = [rockFields(results), fractureFields(results)];
-  const fieldList = offer("field", fields.map(({ label }) => label));
-  const overlayList = offer("overlay", overlays.map(({ label }) => label));
+  const fieldList = offer(
+    "field",
+    fields.map(({ label }) => label),
+  );
+  const overlayList = offer(
+    "overlay",
+    overlays.map(({ label }) => label),
+  );
   const axisList = offer("axis", AXIS_NAMES, firstSlice(results));
   const [layer, deformed] = [byId("layer", HTMLInputElement), byId("deformed", HTMLInputElement)];
   const displacement = fields.filter(({ name }) => name.startsWith("u_"));
@@ -140,7 +147,12 @@ export function rockPanel(results) {
     const section = chosenSection();
     const { plane, polygons, lines, holds } = section;
     const shape = deformed.checked
-      ? deformation(results, section, plane.map((axis) => displacement[axis]), frame)
+      ? deformation(
+          results,
+          section,
+          plane.map((axis) => displacement[axis]),
+          frame,
+        )
       : { polygons, box: boxOf(polygons.points), move: (/** @type {number[]} */ point) => point, remarks: [] };
     const field = fields[fieldList.selectedIndex];
     const values = valuesOn(section, field, frame);
@@ -162,7 +174,10 @@ export function rockPanel(results) {
       colourings: [colouring, ...tints],
       offset: plane.map((axis) => results.offset[axis]),
       labels: plane.map((axis) => AXIS_NAMES[axis]),
-      lines: lines.map(({ segment, points }) => ({ points: points.map(shape.move), colour: tints[0]?.css(tint[segment]) ?? "#fff" })),
+      lines: lines.map(({ segment, points }) => ({
+        points: points.map(shape.move),
+        colour: tints[0]?.css(tint[segment]) ?? "#fff",
+      })),
       markers,
       read: (polygon, line) => {
         /** @type {import("./dom.js").Reading} */
@@ -183,6 +198,9 @@ export function rockPanel(results) {
  */
 export function segmentReading({ fractures: { traces } }, fields, values, segment) {
   /** @type {import("./dom.js").Reading} */
-  const rows = fields.map((field, k) => [field.title, new Colouring(field, spanOf([values[k]])).text(values[k][segment])]);
+  const rows = fields.map((field, k) => [
+    field.title,
+    new Colouring(field, spanOf([values[k]])).text(values[k][segment]),
+  ]);
   return [["Fracture", traces.find(({ end }) => segment < end)?.name ?? ""], ...rows];
 }

@@ -1,0 +1,266 @@
+// Drives report.html in headless Chromium, and checks what it shows against the run's tables.
+// POROFRAC and CHROMIUM name the programs to use. Screenshots go to target/screenshots.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { after, test } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+/** @typedef {import("playwright-core").Page} Page */
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const program = process.env.POROFRAC ?? join(root, "target/release/porofrac");
+const scratch = mkdtempSync(join(tmpdir(), "porofrac-"));
+const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
+const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) });
+after(async () => {
+  await browser.close();
+  rmSync(scratch, { recursive: true });
+});
+
+/**
+ * Runs a case of tests/data, and returns its folder.
+ * @param {string} file
+ * @param {string[]} settings
+ */
+function run(file, ...settings) {
+  const folder = mkdtempSync(join(scratch, "run-"));
+  const flags = settings.map((setting) => `--set=${setting}`);
+  execFileSync(program, ["run", join(root, "tests/data", file), "--quiet", "--out", folder, ...flags]);
+  return folder;
+}
+
+/**
+ * A table whose names need no quotes.
+ * @param {string} folder
+ * @param {string} name
+ */
+function table(folder, name) {
+  const [header, ...rows] = readFileSync(join(folder, name), "utf8")
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+  return rows.map((row) => Object.fromEntries(row.map((value, column) => [header[column], value])));
+}
+
+/**
+ * Opens a report, tries it, and checks that it had no error, fetched nothing and fits its window.
+ * @param {string} folder
+ * @param {string} name of the screenshot
+ * @param {(page: Page) => Promise<void>} use
+ */
+async function visit(folder, name, use, width = 1280) {
+  const page = await browser.newPage({ viewport: { width, height: 900 } });
+  const address = pathToFileURL(join(folder, "report.html")).href;
+  /** @type {string[]} */
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(`${error.stack}`));
+  page.on("console", (message) => faults.push(message.text()));
+  page.on("request", (request) => request.url() === address || faults.push(request.url()));
+  await page.goto(address);
+  await page.waitForSelector("body.ready, #error:visible");
+  assert.deepEqual(faults, []);
+  await use(page);
+  await page.screenshot({ path: join(root, `target/screenshots/${name}.png`), fullPage: true });
+  assert.deepEqual(faults, []);
+  assert.doesNotMatch(await page.innerText("body"), /NaN|undefined|Infinity/);
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
+  await page.close();
+}
+
+/**
+ * What the page reads out with the pointer at a pixel of a figure's canvas.
+ * @param {Page} page
+ * @param {string} figure
+ * @param {{x: number, y: number}} [position] the middle by default
+ * @returns {Promise<Record<string, string>>}
+ */
+async function readout(page, figure, position) {
+  await page.hover(`${figure} canvas`, { position });
+  const rows = await page.$$eval(`${figure} .readout div`, (lines) =>
+    lines.map((line) => [...line.childNodes].map((part) => part.textContent)),
+  );
+  return Object.fromEntries(rows);
+}
+
+/** @param {string} text a number and its unit */
+function inSi(text) {
+  /** @type {Record<string, number>} */
+  const sizes = { MPa: 1e6, kPa: 1e3, mm: 1e-3, µm: 1e-6, mD: 9.869233e-16 };
+  const [number, unit] = text.replaceAll("−", "-").split(" ");
+  return Number(number) * (sizes[unit] ?? 1);
+}
+
+/**
+ * The row of a table that is nearest to a point.
+ * @param {Record<string, string>[]} rows
+ * @param {Record<string, string>} point its coordinates as the page gives them
+ */
+function rowAt(rows, point) {
+  const axes = ["x", "y", "z"].filter((axis) => axis in point);
+  /** @param {Record<string, string>} row */
+  const distance = (row) => Math.hypot(...axes.map((axis) => Number(row[axis]) - inSi(point[axis])));
+  return rows.reduce((best, row) => (distance(row) < distance(best) ? row : best));
+}
+
+/**
+ * @param {string} shown
+ * @param {Record<string, string>[]} rows
+ * @param {Record<string, string>} row
+ * @param {string} column whose range sets the tolerance
+ */
+function assertShows(shown, rows, row, column) {
+  const values = rows.map((other) => Number(other[column]));
+  const tolerance = 2e-3 * (Math.max(...values) - Math.min(...values)) + 1e-9 * Math.abs(values[0]);
+  assert.ok(Math.abs(inSi(shown) - Number(row[column])) <= tolerance, `${column}: ${shown}, not ${row[column]}`);
+}
+
+/**
+ * Chooses each entry of a list in turn, and returns how many different pictures that gave.
+ * @param {Page} page
+ * @param {string} list
+ * @param {string} figure
+ */
+async function countPictures(page, list, figure) {
+  const pictures = new Set();
+  for (let index = 0; index < (await page.locator(`${list} option`).count()); index++) {
+    await page.selectOption(list, { index });
+    pictures.add(await picture(page, figure));
+  }
+  return pictures.size;
+}
+
+/**
+ * @param {Page} page
+ * @param {string} figure
+ */
+function picture(page, figure) {
+  return page.$eval(`${figure} canvas`, (canvas) => /** @type {HTMLCanvasElement} */ (canvas).toDataURL());
+}
+
+const injection = run("format1/case.json");
+
+test("the pointer reads the values of the tables", () =>
+  visit(injection, "desktop", async (page) => {
+    const cells = table(injection, "cells.csv");
+    const columns = {
+      Saturation: "saturation",
+      "Effective stress xy": "effective_stress_xy",
+      Permeability: "permeability_x",
+      Pressure: "pressure",
+    };
+    for (const [label, column] of Object.entries(columns)) {
+      await page.selectOption("#field", { label });
+      for (const position of [
+        { x: 300, y: 120 },
+        { x: 800, y: 470 },
+      ]) {
+        const shown = await readout(page, "#map", position);
+        assertShows(shown[label], cells, rowAt(cells, shown), column);
+      }
+    }
+    // The fault passes the middle of the map, and so every column of pixels near it.
+    /** @type {Record<string, string>} */
+    let shown = {};
+    for (let y = 280; !shown.Fracture && y < 400; y += 5) shown = await readout(page, "#map", { x: 525, y });
+    const segments = table(injection, "fractures.csv");
+    const segment = rowAt(segments, shown);
+    assert.deepEqual([shown.Fracture, shown["Fracture state"]], ["fault", segment.state]);
+    assertShows(shown["Fracture slip"], segments, segment, "slip");
+  }));
+
+test("every control changes what is drawn", () =>
+  visit(injection, "controls", async (page) => {
+    assert.ok((await countPictures(page, "#field", "#map")) >= 13);
+    assert.equal(await countPictures(page, "#overlay", "#map"), 8);
+    await page.selectOption("#field", { label: "Pressure" });
+    const changes = [
+      () => page.fill("#time", "30"),
+      () => page.check("#fixed"),
+      () => page.check("#deformed"),
+      () => page.click("#map [title='Zoom in']"),
+    ];
+    for (const change of changes) {
+      const before = await picture(page, "#map");
+      await change();
+      assert.notEqual(await picture(page, "#map"), before, `${change}`);
+    }
+    const profile = await page.innerHTML("#profiles");
+    await page.selectOption("#fracture", { label: "joint" });
+    assert.notEqual(await page.innerHTML("#profiles"), profile);
+    await page.check("#log-time");
+
+    await page.fill("#time", "0");
+    assert.equal((await readout(page, "#map")).Pressure, "10 MPa");
+    await page.click("#play");
+    await page.waitForFunction(() => /step [1-9]/.test(document.getElementById("now")?.textContent ?? ""));
+    await page.click("#play");
+  }));
+
+test("hostile names stay text, and fit a phone", () => {
+  const name = "</script><b>";
+  const long = `<img src=x onerror=alert(1)>${"w".repeat(60)}`;
+  const settings = [
+    `name=${name}`,
+    `description=<!--${long}`,
+    `wells[0].name=${name}`,
+    `fractures.traces[1].name=${name}`,
+  ];
+  /** @param {Page} page */
+  const check = async (page) => {
+    assert.equal(await page.innerText("h1"), name);
+    assert.equal(await page.innerText("#fracture option:last-child"), name);
+    assert.ok((await page.innerText("#curves")).includes(name));
+    assert.equal(await page.locator("b, img").count(), 0);
+  };
+  return visit(run("format1/case.json", ...settings), "phone", check, 380);
+});
+
+test("a long run is thinned, and says so", () =>
+  visit(run("format1/case.json", 'time={"end": 7200, "steps": 250}', "output.vtk=false"), "thinned", async (page) => {
+    assert.match(await page.innerText("#notes"), /The maps show 100 of the 251 times/);
+    assert.equal(await page.innerText("#now"), "2 h · step 250");
+  }));
+
+test("flow alone, without fractures, shows only what it has", () => {
+  const settings = ["rock.elasticity", "fractures", "fluids.nonwetting", "initial", "wells", "time"].map(
+    (key) => `${key}=null`,
+  );
+  const sides = 'boundaries=[{"on": "xmin", "pressure": 2e6}, {"on": "xmax", "pressure": 1e6}]';
+  return visit(run("format1/case.json", ...settings, sides), "flow", async (page) => {
+    assert.deepEqual(await page.locator("#field option").allInnerTexts(), ["Pressure", "Porosity", "Permeability"]);
+    for (const absent of ["#clock", "#deformed", "#overlay", "#fractures"])
+      assert.ok(await page.isHidden(absent), absent);
+  });
+});
+
+test("3D shows slices across each axis, and a fracture's face", () => {
+  const folder = run("block.json", "fractures.traces[0].pressure=40 MPa");
+  return visit(folder, "solid", async (page) => {
+    const cells = table(folder, "cells.csv");
+    await page.selectOption("#field", { label: "Effective stress xz" });
+    for (const axis of ["x", "z", "y"]) {
+      await page.selectOption("#axis", { label: axis });
+      await page.fill("#layer", "3");
+      const shown = await readout(page, "#map", { x: 610, y: 230 });
+      const level = (await page.innerText("#place")).split(" = ")[1];
+      assertShows(
+        shown["Effective stress xz"],
+        cells,
+        rowAt(cells, { ...shown, [axis]: level }),
+        "effective_stress_xz",
+      );
+    }
+    await page.check("#deformed");
+    const shown = await readout(page, "#face");
+    assert.deepEqual(
+      [shown.Fracture, shown["Fracture state"], shown["Fracture pressure"]],
+      ["plane", "open", "40 MPa"],
+    );
+    assert.ok((await countPictures(page, "#face-field", "#face")) >= 4);
+  });
+});

@@ -18,9 +18,16 @@ mod solver;
 
 mod model;
 
+mod output;
+
+mod cli;
+
 pub use case::{Case, CaseBuilder};
+pub use cli::main_with;
 pub use error::Error;
 pub use model::{
     BlockCheck, Fields, FractureFields, JacobianCheck, Record, Simulation, Statistics,
 };
+
+pub use output::run;
 pub use registry::Registry;

@@ -12,7 +12,9 @@ fn main() -> io::Result<()> {
         .iter()
         .map(|name| {
             let path = format!("/cases/{name}");
-            format!("({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {path:?}))),\n")
+            format!(
+                "({name:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), {path:?}))),\n"
+            )
         })
         .collect();
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));

@@ -43,7 +43,8 @@ impl Example {
 /// A line for each case.
 pub fn list() -> String {
     let width = examples().map(|example| example.name.len()).max().unwrap_or(0);
-    let lines = examples().map(|example| format!("{:width$}  {}", example.name, example.headline()));
+    let lines =
+        examples().map(|example| format!("{:width$}  {}", example.name, example.headline()));
     lines.collect::<Vec<_>>().join("\n")
 }
 

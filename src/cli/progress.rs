@@ -82,7 +82,8 @@ fn new_bar() -> ProgressBar {
 fn step_line(simulation: &Simulation, end: f64) -> String {
     let record = simulation.record();
     let steps = simulation.statistics().steps;
-    let mut line = format!("step {steps}: {} of {}", readable_time(record.time), readable_time(end));
+    let mut line =
+        format!("step {steps}: {} of {}", readable_time(record.time), readable_time(end));
     if record.dt > 0.0 {
         let iterations = counted(record.newton_iterations, "iteration");
         line += &format!(", dt {}, {iterations}", readable_time(record.dt));

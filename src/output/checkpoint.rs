@@ -5,8 +5,8 @@
 //! needs a new format number, and a reader for the old one.
 
 use super::folder::{Entry, Folder};
-use crate::{Case, Error};
 use crate::model::SavedState;
+use crate::{Case, Error};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -62,13 +62,16 @@ impl<Past: DeserializeOwned> Checkpoint<Past> {
         let checkpoint = checkpoint.map_err(|reason| Error::Output(refusal(folder, &reason)))?;
         match differences(&checkpoint.identity, &case.identity_until(checkpoint.time)) {
             None => Ok(Some(checkpoint)),
-            Some(list) => Err(Error::Input(refusal(folder, &format!("the case has changed{list}")))),
+            Some(list) => {
+                Err(Error::Input(refusal(folder, &format!("the case has changed{list}"))))
+            }
         }
     }
 
     fn decode(bytes: &[u8]) -> Result<Self, String> {
         let damaged = |sign: &str| format!("the checkpoint is damaged ({sign})");
-        let rest = bytes.strip_prefix(FIRST_LINE).ok_or_else(|| damaged("its first line is wrong"))?;
+        let rest =
+            bytes.strip_prefix(FIRST_LINE).ok_or_else(|| damaged("its first line is wrong"))?;
         let (format, rest) = rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
         let format = u32::from_le_bytes(*format);
         if format != FORMAT {
@@ -130,7 +133,8 @@ mod tests {
     #[test]
     fn every_cut_and_every_flipped_bit_is_noticed() {
         let state = vec![("pressure".to_owned(), vec![0.1, -0.0, f64::INFINITY])];
-        let checkpoint = Checkpoint { time: 1.0, identity: identity(&[("a", "1")]), state, past: 7_u32 };
+        let checkpoint =
+            Checkpoint { time: 1.0, identity: identity(&[("a", "1")]), state, past: 7_u32 };
         let mut bytes = Vec::new();
         checkpoint.encode(&mut bytes).unwrap();
         assert_eq!(Checkpoint::<u32>::decode(&bytes).unwrap().state, checkpoint.state);

@@ -75,7 +75,8 @@ mod tests {
             history.push(&Record { values, ..Record::default() });
         }
         assert_eq!(history.columns, ["a", "b", "c"]);
-        let table: Vec<_> = history.rows.iter().map(|row| [0, 1, 2].map(|c| row.value(c))).collect();
+        let table: Vec<_> =
+            history.rows.iter().map(|row| [0, 1, 2].map(|c| row.value(c))).collect();
         assert_eq!(table, [[Some(1.0), Some(2.0), None], [Some(4.0), None, Some(3.0)]]);
     }
 }

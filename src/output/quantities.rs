@@ -61,7 +61,8 @@ pub fn state_code(state: ContactState) -> u8 {
 
 /// What is drawn for a segment: straight lines in 2D, convex polygons in 3D.
 pub fn pieces(segment: &Segment, dim: usize) -> impl Iterator<Item = &[Vector]> {
-    segment.shape.iter().flat_map(move |points| {
-        points.windows(if dim == 2 { 2 } else { points.len().max(3) })
-    })
+    segment
+        .shape
+        .iter()
+        .flat_map(move |points| points.windows(if dim == 2 { 2 } else { points.len().max(3) }))
 }

@@ -115,7 +115,8 @@ impl Recorder {
             self.next_checkpoint = Instant::now() + PATIENCE * cost;
         }
         if Instant::now() >= self.next_report {
-            let cost = self.timed(|recorder| recorder.report(simulation, Status::Interrupted, None))?;
+            let cost =
+                self.timed(|recorder| recorder.report(simulation, Status::Interrupted, None))?;
             self.next_report = Instant::now() + LONG_RUN.max(PATIENCE * cost);
         }
         Ok(())

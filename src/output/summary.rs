@@ -35,7 +35,8 @@ pub fn summarise(
 ) -> Value {
     let statistics = simulation.statistics();
     let balances = PHASES.iter().zip(&simulation.record().mass_balance_error);
-    let balances: Map<_, _> = balances.map(|(&phase, &error)| (phase.into(), error.into())).collect();
+    let balances: Map<_, _> =
+        balances.map(|(&phase, &error)| (phase.into(), error.into())).collect();
     let mut summary = json!({
         "program": concat!("porofrac ", env!("CARGO_PKG_VERSION")),
         "name": simulation.case().name,

@@ -9,7 +9,8 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 pub const HISTORY: Entry = Entry { name: "history.csv", marks: &["time,dt,newton_iterations"] };
-pub const NODES: Entry = Entry { name: "nodes.csv", marks: &["x,y,u_x,", "x,y,z,u_x,", "x,y\n", "x,y,z\n"] };
+pub const NODES: Entry =
+    Entry { name: "nodes.csv", marks: &["x,y,u_x,", "x,y,z,u_x,", "x,y\n", "x,y,z\n"] };
 pub const CELLS: Entry = Entry { name: "cells.csv", marks: &["x,y,volume,", "x,y,z,volume,"] };
 pub const FRACTURES: Entry =
     Entry { name: "fractures.csv", marks: &["fracture,x,y,size", "fracture,x,y,z,size"] };
@@ -100,7 +101,8 @@ pub fn write_history(folder: &Folder, history: &History) -> Result<(), Error> {
     table.numbers("dt", |row| rows[row].dt);
     table.column("newton_iterations", |row| Value::Count(rows[row].newton_iterations));
     for (column, name) in history.columns.iter().enumerate() {
-        table.column(name, move |row| rows[row].value(column).map_or(Value::Missing, Value::Number));
+        table
+            .column(name, move |row| rows[row].value(column).map_or(Value::Missing, Value::Number));
     }
     table.column("failed_attempts", |row| Value::Count(rows[row].failed_attempts));
     for (phase, name) in history.phases().iter().enumerate() {

@@ -93,7 +93,8 @@ fn a_failure_exits_3_and_keeps_the_last_good_step() {
     let desk = Desk::new();
     // Rigid, closed rock cannot give more than the fluids' expansion down to no density at all.
     let draining = r#"wells=[{"name": "drain", "at": [[3, 13]], "mass_rate": -5}]"#;
-    let settings = [draining, "rock.elasticity=null", "boundaries=null", "initial.effective_stress=null"];
+    let settings =
+        [draining, "rock.elasticity=null", "boundaries=null", "initial.effective_stress=null"];
     let arguments: Vec<&str> = settings.iter().flat_map(|setting| ["--set", setting]).collect();
     let reply = desk.run("out", &arguments).expect(3, &["error: "]);
     assert!(reply.out.trim_end().ends_with("report.html"));
@@ -112,7 +113,8 @@ fn a_new_run_clears_an_earlier_one_s_results_and_nothing_else() {
     let desk = Desk::new();
     desk.run("out", &SHORT).expect(0, &[]);
     let frame = desk.read("out/vtk/rock_0001.vtu");
-    let kept = [("notes.txt", "mine"), ("vtk/rock_0500.vtu", "mine"), ("vtk/rock_best.vtu", &frame)];
+    let kept =
+        [("notes.txt", "mine"), ("vtk/rock_0500.vtu", "mine"), ("vtk/rock_best.vtu", &frame)];
     kept.iter().for_each(|(name, text)| desk.write(&format!("out/{name}"), text));
 
     let plain = ["--set", "output.vtk=false", "--set", "output.report=false"];
@@ -207,4 +209,21 @@ fn an_example_does_not_overwrite_the_user_s_changes() {
     desk.write("depletion.json", "mine");
     desk.call(&["example", "depletion"]).expect(2, &["depletion.json"]);
     assert_eq!(desk.read("depletion.json"), "mine");
+}
+
+/// The tutorial's JSON blocks each add to the case, and its text says what then happens.
+#[test]
+fn the_tutorial_works_as_written() {
+    let desk = Desk::new();
+    let mut case = serde_json::Map::new();
+    for block in include_str!("../../docs/tutorial.md").split("```json").skip(1) {
+        let keys: serde_json::Map<_, _> =
+            serde_json::from_str(block.split("```").next().unwrap()).unwrap();
+        case.extend(keys);
+        desk.write("case.json", serde_json::to_string(&case).unwrap());
+        desk.run("out", &["--set", "grid.cells=[40,20]"]).expect(0, &[]);
+    }
+    assert!(desk.table("out/fractures.csv").texts("state").contains(&"slip"));
+    desk.run("out", &["--set", "grid.cells=[40,20]", "--set", "time.end=4 h"]).expect(0, &[]);
+    assert!(!desk.table("out/fractures.csv").texts("state").contains(&"slip"));
 }

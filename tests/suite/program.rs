@@ -108,7 +108,8 @@ impl Desk {
             paths.flat_map(|path| if path.is_dir() { walk(&path) } else { vec![path] }).collect()
         }
         let root = self.path(folder);
-        let file = |path: &PathBuf| (path.strip_prefix(&root).unwrap().into(), fs::read(path).unwrap());
+        let file =
+            |path: &PathBuf| (path.strip_prefix(&root).unwrap().into(), fs::read(path).unwrap());
         walk(&root).iter().map(file).collect()
     }
 }

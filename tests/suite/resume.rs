@@ -49,16 +49,19 @@ fn assert_same_run(desk: &Desk) {
     for key in ["status", "steps", "failed_steps"] {
         assert_eq!(desk.summary("out")[key], desk.summary("whole")[key]);
     }
-    let frames = |folder| desk.read(&format!("{folder}/report.html")).matches("\"layers\":").count();
+    let frames =
+        |folder| desk.read(&format!("{folder}/report.html")).matches("\"layers\":").count();
     assert_eq!(frames("out"), frames("whole"));
 }
 
 /// Starts or resumes a run in `out`, and returns once it reports `step` or a later one.
 fn launch_until(desk: &Desk, step: usize, settings: &[&str]) -> Child {
     let mut command = desk.command(&["run", "case.json", "--threads=1", "--out=out", "--resume"]);
-    let mut child = command.args(settings).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.args(settings).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     let lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-    let mut steps = lines.filter_map(|line| line.strip_prefix("step ")?.split(':').next()?.parse().ok());
+    let mut steps =
+        lines.filter_map(|line| line.strip_prefix("step ")?.split(':').next()?.parse().ok());
     assert!(steps.any(|reached: usize| reached >= step), "the run ended before step {step}");
     child
 }
@@ -121,7 +124,8 @@ fn a_full_disk_is_named_and_the_run_goes_on_once_there_is_room() {
     let script = "trap '' XFSZ; ulimit -f 64; exec \"$0\" run case.json --threads 1 --out out";
     let mut shell = std::process::Command::new("sh");
     shell.current_dir(desk.path("")).args(["-c", script, crate::program::PROGRAM]);
-    crate::program::Reply::from(shell.output().unwrap()).expect(1, &["cannot write out/", "make room"]);
+    crate::program::Reply::from(shell.output().unwrap())
+        .expect(1, &["cannot write out/", "make room"]);
     assert_eq!(desk.summary("out")["status"], "failed");
     desk.run("out", &["--resume"]).expect(0, &["resuming at"]);
     assert_same_run(&desk);

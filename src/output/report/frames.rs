@@ -56,7 +56,9 @@ impl Frames {
             || frames.iter().flat_map(|f| &f.layers).map(Layer::bytes).sum::<usize>() > MOST_BYTES
         {
             let gaps = frames.windows(3).map(|f| (f[1].requested, f[2].step - f[0].step));
-            let Some((before, (_, gap))) = gaps.enumerate().min_by_key(|&(_, gap)| gap) else { break };
+            let Some((before, (_, gap))) = gaps.enumerate().min_by_key(|&(_, gap)| gap) else {
+                break;
+            };
             frames.remove(before + 1);
             self.stride = self.stride.max(gap / 2);
         }
@@ -79,10 +81,18 @@ mod tests {
     fn thinning_keeps_the_ends_the_requested_times_and_an_even_spread() {
         let mut frames = Frames::default();
         for step in 0..=5000 {
-            frames.push(Frame { step, time: step as f64, requested: step == 7, layers: Vec::new() });
+            frames.push(Frame {
+                step,
+                time: step as f64,
+                requested: step == 7,
+                layers: Vec::new(),
+            });
         }
         let steps: Vec<usize> = frames.frames.iter().map(|frame| frame.step).collect();
-        assert_eq!((steps.len(), &steps[..2], steps.last()), (MOST_FRAMES, &[0, 7][..], Some(&5000)));
+        assert_eq!(
+            (steps.len(), &steps[..2], steps.last()),
+            (MOST_FRAMES, &[0, 7][..], Some(&5000))
+        );
         let widest = steps.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap();
         assert!(widest <= 2 * 5000 / MOST_FRAMES, "a gap of {widest} steps");
     }

@@ -22,7 +22,8 @@ pub struct Layer {
 impl Layer {
     pub fn linear(name: String, values: impl Iterator<Item = f64>) -> Self {
         let values: Vec<f64> = values.collect();
-        let [low, high] = crate::mesh::range(values.iter().copied().filter(|value| value.is_finite()));
+        let [low, high] =
+            crate::mesh::range(values.iter().copied().filter(|value| value.is_finite()));
         let range = if low <= high { [low, high] } else { [0.0; 2] };
         let scale = if high > low { LEVELS / (high - low) } else { 0.0 };
         // Second differences of a smooth field are small. With their signs in the lowest bit and
@@ -33,7 +34,8 @@ impl Layer {
             let code = if value.is_finite() { ((value - low) * scale + 1.5) as u16 } else { 0 };
             let bend = code.wrapping_sub(last).wrapping_sub(slope).cast_signed();
             (last, slope) = (code, code.wrapping_sub(last));
-            [bytes[index], bytes[values.len() + index]] = ((bend << 1) ^ (bend >> 15)).to_le_bytes();
+            [bytes[index], bytes[values.len() + index]] =
+                ((bend << 1) ^ (bend >> 15)).to_le_bytes();
         }
         Self { name, logarithmic: false, range, codes: pack(&bytes) }
     }

@@ -14,7 +14,8 @@ use crate::{Error, Simulation};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 
-pub const REPORT: Entry = Entry { name: "report.html", marks: &["<!doctype html><!-- porofrac -->"] };
+pub const REPORT: Entry =
+    Entry { name: "report.html", marks: &["<!doctype html><!-- porofrac -->"] };
 
 const PAGE: &str = include_str!("page/index.html");
 const STYLE: &str = include_str!("page/style.css");
@@ -94,10 +95,11 @@ fn thin(history: &History) -> Vec<(usize, &Row)> {
 }
 
 fn curves(history: &History, rows: &[(usize, &Row)]) -> Value {
-    let series = |value: &dyn Fn(&Row) -> Value| rows.iter().map(|row| value(row.1)).collect::<Value>();
-    let columns = history.columns.iter().enumerate().map(|(column, name)| {
-        json!({ "name": name, "values": series(&|row| json!(row.value(column))) })
-    });
+    let series =
+        |value: &dyn Fn(&Row) -> Value| rows.iter().map(|row| value(row.1)).collect::<Value>();
+    let columns = history.columns.iter().enumerate().map(
+        |(column, name)| json!({ "name": name, "values": series(&|row| json!(row.value(column))) }),
+    );
     let balances = history.phases().iter().enumerate().map(|(phase, name)| {
         json!({ "name": name, "values": series(&|row| json!(row.mass_balance_error.get(phase))) })
     });

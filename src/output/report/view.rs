@@ -45,7 +45,9 @@ impl View {
         }
         if segments.len() < all.len() {
             let (shown, count) = (segments.len(), all.len());
-            notes.push(format!("Only the largest fractures are shown: {shown} of {count} segments."));
+            notes.push(format!(
+                "Only the largest fractures are shown: {shown} of {count} segments."
+            ));
         }
         Self { dim: mesh.dim, axes, nodes, cells, segments, notes }
     }

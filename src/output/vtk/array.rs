@@ -39,7 +39,13 @@ impl Encoder {
     }
 
     /// Appends a `DataArray` element. A scalar has no `components`.
-    pub fn array<T: Element>(&mut self, xml: &mut String, name: &str, components: &[&str], values: &[T]) {
+    pub fn array<T: Element>(
+        &mut self,
+        xml: &mut String,
+        name: &str,
+        components: &[&str],
+        values: &[T],
+    ) {
         let _ = write!(xml, r#"<DataArray type="{}" Name="{name}" format="binary""#, T::TYPE);
         if !components.is_empty() {
             let _ = write!(xml, r#" NumberOfComponents="{}""#, components.len());
@@ -87,7 +93,7 @@ mod tests {
     #[test]
     fn stored_and_squeezed_blocks_inflate_to_the_input() {
         let noise = (0..40_000).map(|i| f64::from(i).sin());
-        let values: Vec<f64> = noise.chain([1.0; 100_001]).collect();
+        let values: Vec<f64> = noise.chain(std::iter::repeat_n(1.0, 100_001)).collect();
         let (header, blocks) = Encoder::new().compress(values.as_bytes());
         assert_eq!(header[0] as usize, header.len() - 3);
         assert_eq!(((header[0] - 1) * header[1] + header[2]) as usize, 8 * values.len());

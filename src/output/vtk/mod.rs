@@ -39,7 +39,11 @@ pub fn frame_files(folder: &Folder, first: usize) -> Vec<String> {
 }
 
 /// Lists the frames at `times`.
-pub fn write_collection(folder: &Folder, simulation: &Simulation, times: &[f64]) -> Result<(), Error> {
+pub fn write_collection(
+    folder: &Folder,
+    simulation: &Simulation,
+    times: &[f64],
+) -> Result<(), Error> {
     let parts = if simulation.network().segments.is_empty() { &PARTS[..1] } else { &PARTS };
     folder.write(COLLECTION.name, |out| {
         open_file(out, "Collection", "")?;
@@ -67,7 +71,8 @@ struct Geometry(String);
 impl Geometry {
     fn new(encoder: &mut Encoder, points: &[[f64; 3]], cells: &Cells) -> Self {
         let (point_count, cell_count) = (points.len(), cells.ends.len());
-        let mut xml = format!(r#"<Piece NumberOfPoints="{point_count}" NumberOfCells="{cell_count}">"#);
+        let mut xml =
+            format!(r#"<Piece NumberOfPoints="{point_count}" NumberOfCells="{cell_count}">"#);
         xml.push_str("\n<Points>\n");
         encoder.array(&mut xml, "Points", &AXES, points.as_flattened());
         xml.push_str("</Points>\n<Cells>\n");
@@ -111,7 +116,11 @@ fn rock_geometry(encoder: &mut Encoder, mesh: &Mesh) -> Geometry {
 }
 
 /// The geometry, and the segment of each of its cells: a bent segment takes several.
-fn fracture_geometry(encoder: &mut Encoder, mesh: &Mesh, segments: &[Segment]) -> (Geometry, Vec<usize>) {
+fn fracture_geometry(
+    encoder: &mut Encoder,
+    mesh: &Mesh,
+    segments: &[Segment],
+) -> (Geometry, Vec<usize>) {
     let (mut points, mut ends, mut owners) = (Vec::new(), Vec::new(), Vec::new());
     for (index, segment) in segments.iter().enumerate() {
         for piece in quantities::pieces(segment, mesh.dim) {
@@ -146,13 +155,23 @@ impl Series {
         let (fractures, owners) = fracture_geometry(&mut encoder, mesh, segments);
         let mut labels = String::new();
         encoder.array(&mut labels, "segment", &[], &gather(&owners, |s| s as i32));
-        encoder.array(&mut labels, "fracture", &[], &gather(&owners, |s| segments[s].fracture as i32));
+        encoder.array(
+            &mut labels,
+            "fracture",
+            &[],
+            &gather(&owners, |s| segments[s].fracture as i32),
+        );
         let normals = gather(&owners, |s| segments[s].normal.to_array());
         encoder.array(&mut labels, "normal", &AXES, normals.as_flattened());
         Self { encoder, rock, fractures, owners, labels, xml: String::new() }
     }
 
-    pub fn write_frame(&mut self, folder: &Folder, frame: usize, fields: &Fields) -> Result<(), Error> {
+    pub fn write_frame(
+        &mut self,
+        folder: &Folder,
+        frame: usize,
+        fields: &Fields,
+    ) -> Result<(), Error> {
         self.encode_rock(fields);
         self.rock.write(folder, &file_name(PARTS[0], frame), &self.xml)?;
         if self.owners.is_empty() {
@@ -193,7 +212,12 @@ impl Series {
         }
         let states = &fields.fractures.state;
         if !states.is_empty() {
-            encoder.array(xml, "state", &[], &gather(owners, |s| quantities::state_code(states[s])));
+            encoder.array(
+                xml,
+                "state",
+                &[],
+                &gather(owners, |s| quantities::state_code(states[s])),
+            );
         }
         xml.push_str("</CellData>\n");
     }

@@ -17,6 +17,8 @@ mod planes;
 pub mod random;
 mod read;
 mod schema;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use builder::CaseBuilder;

@@ -1,0 +1,156 @@
+//! Seeded property tests: damaged input is read or refused, and never panics.
+
+use super::meshes::{VERSION_2, VERSION_4};
+use super::schema::{manual_example, pointers};
+use super::traces::GEOJSON;
+use super::{parse, with};
+use crate::Case;
+use crate::case::files::property::{self, Property, Request};
+use crate::case::files::{gmsh, swof, traces};
+use crate::case::text;
+use crate::mesh::Mesh;
+use crate::mesh::tests::seeded;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+const SAMPLES: &[&str] = &[
+    VERSION_2,
+    VERSION_4,
+    GEOJSON,
+    "id,x1,y1,x2,y2,aperture (mm)\n1,0,0,1,1,2\n\"b\",1,1,2,0.5,\n",
+    "id;x;y;z;strike;dip;radius\n1;0,5;1;2;30;60;2\n",
+    "1 2 3 4 5 6\n0 0 0 1 0 0 0 1 0\n",
+    "kx,kz\n1,2\n3,4\n5,6\n7,8\n",
+    "PERMX\n2*1 3 4 /\nCOPY\nPERMX PERMZ /\n/\nADD\nPERMZ 1 /\n/\n",
+    "FIELD\nSWOF\n0 0 1 2\n0.5 2* 1\n1 1 0 0 /\n",
+];
+
+const SCRAPS: &[&str] = &[
+    "",
+    "\n",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "\"",
+    "/",
+    "*",
+    "-",
+    "#",
+    "--",
+    "%",
+    "(",
+    "[",
+    "]",
+    "{",
+    "}",
+    "\\",
+    "$",
+    "é",
+    "\u{a0}",
+    "0",
+    "1",
+    "7",
+    ".",
+    "e999",
+    "NaN",
+    "null",
+    "18446744073709551615",
+    "x",
+    "/*",
+];
+
+const VALUES: &[&str] = &[
+    "null",
+    "0",
+    "-1",
+    "1",
+    "3",
+    "1e-300",
+    "1e300",
+    "1e15",
+    "true",
+    "\"\"",
+    "\"1/0\"",
+    "\"x*t\"",
+    "\"xmin\"",
+    "[]",
+    "{}",
+    "[0, 0]",
+    "[1, 2, 3]",
+    "[[0, 0], [0, 0]]",
+    "[[1e15, 0], [0, -1e15]]",
+];
+
+/// Each edit puts a scrap in place of a few characters.
+fn damaged(samples: Vec<&'static str>) -> impl Strategy<Value = String> {
+    let edits = prop::collection::vec((any::<Index>(), 0..6_usize, select(SCRAPS)), 1..5);
+    (select(samples), edits).prop_map(|(sample, edits)| {
+        let mut characters: Vec<char> = sample.chars().collect();
+        for (place, length, scrap) in edits {
+            let start = place.index(characters.len() + 1);
+            characters.splice(start..characters.len().min(start + length), scrap.chars());
+        }
+        characters.into_iter().collect()
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    #[test]
+    fn what_a_parser_accepts_is_whole_and_finite(text in damaged(SAMPLES.to_vec())) {
+        for dim in [2, 3] {
+            for (points, _) in traces::parse(&text, dim).unwrap_or_default().traces {
+                prop_assert!(points.len() >= 2 && points.iter().all(|point| !point.is_nan()));
+            }
+        }
+        let request = Request { property: Property::Permeability, counts: &[2, 2], section: true };
+        for entries in property::parse(&text, &request).unwrap_or_default().axes {
+            prop_assert_eq!(entries.len(), 4);
+        }
+        for table in swof::parse(&text).unwrap_or_default() {
+            prop_assert!(table.saturation.is_sorted() && table.wetting.len() == table.saturation.len());
+        }
+        let mesh = gmsh::parse(&text).map(|it| Mesh::quadrilaterals(it.nodes, it.cells, it.sides, it.regions));
+        if let Ok(Ok(mesh)) = mesh {
+            prop_assert!(mesh.volumes.iter().all(|&volume| volume > 0.0));
+        }
+    }
+
+    #[test]
+    fn any_bytes_decode_to_plain_lines_or_are_refused(bytes in prop::collection::vec(any::<u8>(), 0..40)) {
+        prop_assert!(!text::decode(&bytes).unwrap_or_default().contains(['\r', '\0']));
+    }
+
+    #[test]
+    fn a_damaged_case_is_read_or_refused_by_name(text in damaged(vec![super::BASE])) {
+        prop_assert!(with(Case::json(text), &[]).err().is_none_or(|why| why.starts_with("case")));
+    }
+
+    #[test]
+    fn any_value_under_any_key_is_read_or_refused_by_name(
+        edits in prop::collection::vec((any::<Index>(), select(VALUES)), 1..3),
+    ) {
+        let mut case = parse(&manual_example().replace("[50, 30] }", "[5, 3] }"));
+        for (place, value) in edits {
+            let pointer = place.get(&pointers(&case, "")).clone();
+            *case.pointer_mut(&pointer).unwrap() = parse(value);
+        }
+        prop_assert!(with(Case::json(case.to_string()), &[]).err().is_none_or(|why| why.starts_with("case")));
+    }
+
+    #[test]
+    fn polylines_survive_any_separator_and_decimal_mark(
+        lines in prop::collection::vec(prop::collection::vec([-1e7..1e7, -1e7..1e7], 2..5), 1..6),
+        (separator, mark) in select(&[(",", "."), (", ", "."), (";", "."), (";", ","), ("\t", "."), ("\t", ","), (" ", "."), (" ", ",")][..]),
+    ) {
+        let row = |line: &Vec<[f64; 2]>| {
+            let cells = line.as_flattened().iter().map(|value| value.to_string().replace('.', mark));
+            cells.collect::<Vec<_>>().join(separator) + "\n"
+        };
+        let found = traces::parse(&lines.iter().map(row).collect::<String>(), 2).unwrap().traces;
+        let found: Vec<Vec<_>> = found.iter().map(|it| it.0.iter().map(|p| [p.x, p.y]).collect()).collect();
+        prop_assert_eq!(found, lines);
+    }
+}

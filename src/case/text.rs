@@ -1,7 +1,7 @@
 //! From a file's bytes to plain text, whatever saved it.
 
 use super::memory;
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use residuals::suggest::nearest;
 use std::fs::File;
 use std::io::Read;
@@ -35,8 +35,8 @@ impl Fault {
     }
 }
 
-/// Parsed forms of a text take up to this many times its size.
-const EXPANSION: u64 = 24;
+/// Decoding holds up to this many copies of a file.
+const COPIES: u64 = 4;
 
 /// Reads a text file of at most `limit` bytes.
 pub fn read(path: &Path, limit: u64) -> Result<String, Fault> {
@@ -47,14 +47,27 @@ pub fn read(path: &Path, limit: u64) -> Result<String, Fault> {
     if size > limit {
         return Err(too_large());
     }
-    memory::afford(size * EXPANSION).map_err(Fault::whole)?;
+    memory::afford(size * COPIES).map_err(Fault::whole)?;
     // A pipe does not know its size.
     let mut bytes = Vec::new();
     file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > limit {
         return Err(too_large());
     }
-    decode(&bytes)
+    let text = decode(&bytes)?;
+    memory::afford(parsed_size(&text)).map_err(Fault::whole)?;
+    Ok(text)
+}
+
+/// Roughly the bytes that the parsed form of a text takes: mostly by the line and by the value.
+fn parsed_size(text: &str) -> u64 {
+    let cost = |pair: &[u8]| match pair {
+        [b'\n', next] if *next != b'\n' => 160,
+        [b',' | b';' | b'|' | b'\t' | b'[' | b'{', _] => 80,
+        [b' ', next] if *next != b' ' => 80,
+        _ => 1,
+    };
+    text.as_bytes().windows(2).map(cost).sum()
 }
 
 /// Decodes UTF-8, UTF-16, UTF-32 or Windows-1252, and ends every line with `\n`.
@@ -66,7 +79,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, Fault> {
             return Err(Fault::whole("is a workbook or an archive; save or unpack it as text"));
         }
         [0x1f, 0x8b, ..] => return Err(Fault::whole("is compressed; unpack it first")),
-        _ => guess_encoding(bytes).decode(bytes).0.into_owned(),
+        _ => match utf_16(bytes) {
+            Some(encoding) => encoding.decode(bytes).0.into_owned(),
+            None => eight_bit(bytes),
+        },
     };
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
@@ -77,22 +93,28 @@ pub fn decode(bytes: &[u8]) -> Result<String, Fault> {
     Ok(if text.is_ascii() { text } else { text.replace(['\u{feff}', '\u{200b}'], "") })
 }
 
-/// The encoding to use when no byte-order mark says otherwise.
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+/// The byte order, if the text is UTF-16: by its mark, or else by its zeros.
+fn utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(512)];
     let mostly_zero = |place: usize| {
         let zeros = head.chunks_exact(2).filter(|pair| pair[place] == 0 && pair[1 - place] != 0);
         zeros.count() * 4 > head.len()
     };
-    if mostly_zero(1) {
-        UTF_16LE
-    } else if mostly_zero(0) {
-        UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
-        UTF_8
+    if bytes.starts_with(&[0xff, 0xfe]) || mostly_zero(1) {
+        Some(UTF_16LE)
     } else {
-        WINDOWS_1252
+        (bytes.starts_with(&[0xfe, 0xff]) || mostly_zero(0)).then_some(UTF_16BE)
     }
+}
+
+/// UTF-8, and Windows-1252 wherever it is not that: a file edited by two programs may have both.
+fn eight_bit(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    text
 }
 
 fn utf_32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> String {
@@ -104,7 +126,7 @@ fn utf_32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> String {
 pub fn number(text: &str) -> Option<f64> {
     let fortran = || {
         let mut text = text.replace(['d', 'D'], "e").replace(['\u{2212}', '\u{2013}'], "-");
-        let sign = text.rfind(['+', '-']).filter(|&sign| sign + 4 == text.len());
+        let sign = text.rfind(['+', '-']).filter(|&sign| sign > 0 && sign + 4 == text.len());
         if let Some(sign) = sign.filter(|_| text.contains('.') && !text.contains(['e', 'E'])) {
             text.insert(sign, 'e');
         }

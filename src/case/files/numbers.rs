@@ -122,6 +122,8 @@ mod tests {
         ] {
             assert_eq!(read(cell, &[]), Ok(1234.5), "{cell}");
         }
+        assert_eq!(read("\u{2212}4.5", &[]), Ok(-4.5));
+        assert_eq!(read("1.5-100", &[]), Ok(1.5e-100));
         assert_eq!(read("\u{2212}1,234,567", &[]), Ok(-1_234_567.0));
     }
 

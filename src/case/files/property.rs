@@ -122,11 +122,12 @@ fn from_table(text: &str, request: &Request) -> Result<Values> {
         Err(fault) => Err(request.among_values(fault)),
     };
 
-    // A header that is as wide as the rows names their columns; any other is just a title.
+    // A header may name columns, or be just the title of a list or a matrix.
     let width = table.header.as_ref().map_or(0, |header| header.cells.len());
-    let in_columns = width > 1
-        && table.rows.first().is_some_and(|row| row.cells.len() == width)
-        && table.rows.len() * width != request.cells();
+    let fits_rows = table.rows.first().is_some_and(|row| row.cells.len() == width)
+        || (table.separator != Separator::Spaces && table.rows.len() == request.cells());
+    let is_matrix = table.rows.len() * width == request.cells();
+    let in_columns = named.len() > 1 || (width > 1 && fits_rows && !is_matrix);
     if !in_columns {
         check_not_transposed(&table, request)?;
         let cells =

@@ -3,6 +3,7 @@
 use super::Result;
 use super::numbers::{Notation, is_numeric};
 use crate::case::text::Fault;
+use residuals::units::{Dimension, unit_factor};
 use std::borrow::Cow;
 
 /// A header is looked for in this many lines.
@@ -13,6 +14,8 @@ pub struct Table<'a> {
     /// Without a header: the last line of words above the rows, if any.
     pub title: Option<Row<'a>>,
     pub rows: Vec<Row<'a>>,
+    /// The first line like `#3,...`, which was taken as a comment and may be a row named so.
+    pub commented_row: Option<usize>,
     pub separator: Separator,
     pub notation: Notation,
 }
@@ -42,7 +45,8 @@ impl<'a> Table<'a> {
         text: &'a str,
         is_header: impl Fn(&Row) -> bool,
     ) -> Self {
-        let (mut header, mut title, mut rows) = (None, None, Vec::new());
+        let (mut header, mut title, mut rows) = (None, None, Vec::<Row>::new());
+        let mut commented_row = None;
         for (line, content) in records(text) {
             let comment = comment_text(content);
             let row =
@@ -53,18 +57,25 @@ impl<'a> Table<'a> {
                 continue;
             } else if above_rows && line <= HEADER_SEARCH && row.is_words() && is_header(&row) {
                 header = Some(row);
-            } else if comment.is_some() {
-                continue;
+            } else if let Some(comment) = comment {
+                let is_like_name =
+                    content.starts_with('#') && comment.starts_with(|it: char| it.is_ascii_digit());
+                commented_row = commented_row.or((is_like_name && !row.is_words()).then_some(line));
             } else if above_rows && row.is_words() {
                 title = Some(row);
+            } else if let Some(header) =
+                header.as_mut().filter(|_| rows.is_empty() && row.is_units())
+            {
+                header.add_units(&row);
             } else {
                 rows.push(row);
             }
         }
+        rows.pop_if(|row| row.is_summary());
         let cells = rows.iter().flat_map(|row| &row.cells).map(|cell| cell.as_ref());
         let notation = Notation::of(cells, separator == Separator::Mark(b';'));
         let title = title.filter(|_| header.is_none());
-        let mut table = Self { header, title, rows, separator, notation };
+        let mut table = Self { header, title, rows, commented_row, separator, notation };
         table.drop_padding();
         table
     }
@@ -126,12 +137,41 @@ impl Row<'_> {
         self.cells.iter().map(|cell| cell.as_ref()).filter(|cell| !cell.is_empty())
     }
 
+    /// Whether this is a row of units, as stands under some headers.
+    fn is_units(&self) -> bool {
+        use Dimension::{Angle, Dimensionless, Length, Permeability, Pressure};
+        let is_unit = |unit| {
+            [Length, Permeability, Pressure, Angle, Dimensionless]
+                .iter()
+                .any(|&it| unit_factor(unit, it).is_ok())
+        };
+        self.filled().map(bare_unit).all(|unit| unit == "-" || (!is_numeric(unit) && is_unit(unit)))
+    }
+
+    fn add_units(&mut self, units: &Row) {
+        for (heading, unit) in
+            self.cells.iter_mut().zip(&units.cells).filter(|(_, unit)| !unit.is_empty())
+        {
+            *heading = format!("{heading} ({})", bare_unit(unit)).into();
+        }
+    }
+
+    /// Whether this is what a spreadsheet's user puts under the data.
+    fn is_summary(&self) -> bool {
+        let label = self.filled().next().map(|label| name_and_unit(label).0).unwrap_or_default();
+        ["total", "totals", "grandtotal", "sum", "mean", "average"].contains(&label.as_str())
+    }
+
     /// Whether this is a title or a header, rather than data with a name or a slip in it.
     fn is_words(&self) -> bool {
         let numbers = self.filled().filter(|cell| is_numeric(cell)).count();
         let starts_with_word = self.filled().next().is_some_and(|cell| !is_numeric(cell));
         2 * numbers < self.filled().count() || (numbers == 1 && starts_with_word)
     }
+}
+
+fn bare_unit(cell: &str) -> &str {
+    cell.trim_matches(['(', ')', '[', ']', ' '])
 }
 
 /// The lines with their numbers; a quoted cell may run over several.
@@ -247,7 +287,7 @@ fn quoted_cells(line: &str, mark: u8) -> Vec<Cow<'static, str>> {
 /// A column's name in lower case and without punctuation, and the unit in brackets after it.
 pub fn name_and_unit(heading: &str) -> (String, Option<&str>) {
     let (name, unit) = match heading.split_once(['(', '[']) {
-        Some((name, unit)) => (name, Some(unit.trim_end_matches([')', ']', ' ']).trim())),
+        Some((name, unit)) => (name, Some(bare_unit(unit))),
         None => (heading, None),
     };
     let name = name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();

@@ -154,9 +154,13 @@ fn check_complete(rock: &Rock, base: &Node, scene: &Scene) -> Result<()> {
     if physics.flow() {
         need("permeability", &|cell| rock.permeability[cell].x == 0.0, "flow needs it")?;
     }
+    let lacks_porosity = |cell: usize| rock.porosity[cell] == 0.0;
     if stores || (weighs && physics.flow()) {
-        need("porosity", &|cell| rock.porosity[cell] == 0.0, "the mass of fluid needs it")?;
+        need("porosity", &lacks_porosity, "the mass of fluid needs it")?;
     }
+    let multiplied = |cell| rock_type(cell).permeability_multiplier.is_some();
+    let why = "the permeability multiplier needs it";
+    need("porosity", &|cell| multiplied(cell) && lacks_porosity(cell), why)?;
     if weighs {
         let why = "with gravity and elasticity, the rock's weight needs it";
         need("grain_density", &|cell| rock_type(cell).grain_density == 0.0, why)?;

@@ -41,7 +41,7 @@ fn a_random_field_is_the_same_on_every_grid() {
         assert!((1e-14..=1e-10).contains(&value.x));
     }
     // Recorded from format 1, whose cases must keep their fields.
-    assert_eq!([coarse[0].x, coarse[57].x], [0.0, 0.0]);
+    assert_eq!([coarse[0].x, coarse[57].x], [4.564862364189031e-13, 1.1704203034144668e-12]);
 }
 
 const NETWORK: &str = r#"fractures={"aperture": 1e-4, "random": {"count": 2000, "length": [1, 3], "seed": 4,
@@ -64,7 +64,7 @@ fn a_network_follows_its_sets_and_grows_with_its_count() {
     let fewer = base(&[NETWORK, "fractures.random.count=5"]).unwrap().fractures.outlines;
     assert_eq!((&fewer[4].points, fewer[4].name.as_str()), (&outlines[4].points, "#5"));
     // Recorded from format 1, whose cases must keep their networks.
-    assert_eq!(fewer[4].points[0].to_array(), [0.0, 0.0, 0.0]);
+    assert_eq!(fewer[4].points[0].to_array(), [2.4509635955339864, 1.8876191959430821, 0.0]);
 }
 
 #[test]

@@ -82,6 +82,7 @@ fn a_bad_file_is_refused_with_its_line_and_the_count_expected() {
         ("1\n2\nNaN\n4\n5\n6", &["data:3:", "NaN", "6 are expected"]),
         ("nan\n2\n3\n4\n5\n6", &["data:1:", "nan", "6 are expected"]),
         ("1,2,3\n4,,6", &["data:2:", "missing"]),
+        ("kx,ky\n1,\n2,\n3,\n4,\n5,\n6,", &["data:2:", "ky", "missing"]),
         ("", &["has 0 values"]),
         ("1 2 3\n4 -5 6", &["data:2:", "-5", "positive"]),
         ("1 2 3\n4 0 6", &["data:2:", "minimum"]),

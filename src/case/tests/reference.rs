@@ -23,7 +23,7 @@ const TIGHT: &str = "rock.permeability=1e-15";
 fn reference_trace_files_load() {
     for (file, count) in [
         ("outcrops/KB11_traces.geojson", 707),
-        ("outcrops/hastholmen_traces.geojson", 492),
+        ("outcrops/hastholmen_traces.geojson", 516),
         ("outcrops/fracpaq_102.txt", 471),
         ("outcrops/fracpaq_Souter_All.txt", 2792),
         ("outcrops/Algeroyna_1to100.csv", 65),

@@ -40,6 +40,7 @@ fn every_layout_gives_the_same_two_segments() {
         "Tracés, levé 2024\n\nFID;START_X;START_Y;END_X;END_Y\n1;1,5;2;3;4\n;;;;\n2;5;6;7;8,25;\n",
         "x1,y1,x2,y2\n1.5,2,3,4\n5,6,7,8.25",
         "X1 (cm), X2 (cm), Y1 [mm], y2\n150, 300, 2000, 4\n500, 700, 6000, 8.25",
+        "name,x1,y1,x2,y2\n-,m,[cm],m,m\na,1.5,200,3,4\n#2,0,0,1,1\nb,5,600,7,8.25\nTotal,6.5,800,10,12.25",
         "1.5,2,3,4\n\n5,6,7,8.25\n",
         "1.5\t2\t3\t4\t\t\n5\t6\t7\t8.25",
         "  1.5D0   2  3 4\n% second\n5 6 7 8.25",

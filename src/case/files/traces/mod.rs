@@ -76,6 +76,8 @@ fn tidy_name(text: &str) -> Option<String> {
     let whole = text.split_once(['.', ',']).filter(|(whole, zeros)| {
         whole.parse::<u64>().is_ok() && zeros.bytes().all(|digit| digit == b'0')
     });
-    let name = whole.map_or(text, |(whole, _)| whole).replace(char::is_control, " ");
+    let name = whole
+        .map_or(text, |(whole, _)| whole)
+        .replace(|it: char| it.is_control() || it.is_whitespace(), " ");
     (!name.is_empty()).then_some(name)
 }

@@ -27,7 +27,10 @@ pub fn parse(text: &str, dim: usize) -> Result<Traces> {
             .any(|it| matches!(role(it), Some((Role::Coordinate(_, axis), _)) if axis == wanted))
     };
     let table = Table::parse(text, |row| names_axis(row, 0) && names_axis(row, 1));
-    let mut notes = Vec::new();
+    let commented = |line| {
+        format!("line {line} is taken as a comment; a name that starts with # goes in quotes")
+    };
+    let mut notes = Vec::from_iter(table.commented_row.map(commented));
     let pieces = match &table.header {
         Some(header) => {
             table.check_widths()?;

@@ -22,6 +22,9 @@ mod output;
 
 mod cli;
 
+#[doc(hidden)]
+pub mod internals;
+
 pub use case::{Case, CaseBuilder};
 pub use cli::main_with;
 pub use error::Error;

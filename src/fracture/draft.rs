@@ -7,6 +7,10 @@ use crate::mesh::{Mesh, Vector, range};
 /// A fracture that passes another by less than this share of a cell ends on it.
 pub const OVERSHOOT: f64 = 0.25;
 
+/// Fractures that meet end to end continue each other, unless the cosine of the turn is below this.
+/// Then they only touch, as at the point of a V. It is just past 120°, where ties would be common.
+pub const SHARPEST_TURN: f64 = -0.51;
+
 /// A mesh as the fractures see it: swollen by a hair about a point that is on no grid line.
 ///
 /// A fracture on a face or through a node then passes just beside it, and one along the boundary

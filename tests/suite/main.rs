@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that they link once.
 
 mod command;
+mod flow_benchmarks;
 mod program;
 mod resume;

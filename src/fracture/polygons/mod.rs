@@ -1,5 +1,6 @@
 //! Lays planar polygons on a 3D grid.
 
+mod hinges;
 mod section;
 mod sheets;
 
@@ -8,10 +9,14 @@ use super::draft::{Draft, Grid, Joint, OVERSHOOT, Patch};
 use super::outline::edges;
 use super::{Cut, Outline};
 use crate::mesh::{NONE, Plane, Region, Vector, range};
+use hinges::{Surfaces, is_hinge};
 use section::{Section, covered_share, covered_stretches, in_cell};
 use sheets::{Sheet, Tile};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
+
+/// For each sheet, the sheets at which it stops, with whether it is on their positive side.
+type Limits = BTreeMap<usize, BTreeMap<usize, bool>>;
 
 /// One sheet in one cell. It has the index of its cut.
 struct Slice<'a> {
@@ -44,7 +49,8 @@ pub fn lay(grid: &Grid, outlines: &[Outline]) -> Draft {
             layer.join_abutting(slice);
         }
     }
-    layer.add_junctions();
+    let hinges = layer.add_junctions();
+    Surfaces::new(grid, &sheets, &layer.slices, &hinges).join(&mut layer.draft);
     layer.draft
 }
 
@@ -181,35 +187,52 @@ impl<'a> Layer<'a> {
         }
     }
 
-    fn add_junctions(&mut self) {
+    /// Joins the sheets that share a cell, and returns the hinges: where two meet edge to edge.
+    fn add_junctions(&mut self) -> Limits {
         let mut by_cell: Vec<(usize, usize)> =
             self.slices.iter().map(|slice| slice.cell).zip(0..).collect();
         by_cell.sort_unstable();
-        let mut endings = BTreeMap::<usize, BTreeMap<usize, bool>>::new();
+        let (mut hosts, mut hinges) = (Limits::new(), Limits::new());
         for same_cell in by_cell.chunk_by(|a, b| a.0 == b.0) {
             for (count, &(_, second)) in same_cell.iter().enumerate() {
                 for &(_, first) in &same_cell[..count] {
-                    if !self.cross(first, second) {
-                        continue;
+                    if self.cross(first, second) {
+                        self.find_endings([first, second], &mut hosts, &mut hinges);
                     }
-                    let (own, host, positive) =
-                        match (self.side_of(first, second), self.side_of(second, first)) {
-                            (Some(positive), None) => (first, second, positive),
-                            (None, Some(positive)) => (second, first, positive),
-                            _ => continue,
-                        };
-                    self.draft.cuts[own].ends_on.push((host as u32, positive));
-                    endings
-                        .entry(self.slices[own].sheet)
-                        .or_default()
-                        .insert(self.slices[host].sheet, positive);
                 }
             }
         }
         for index in 0..self.slices.len() {
-            if let Some(hosts) = endings.get(&self.slices[index].sheet) {
-                self.stop_at_hosts(index, hosts);
+            let sheet = self.slices[index].sheet;
+            self.stop_at(
+                index,
+                [&hosts, &hinges].into_iter().filter_map(|limits| limits.get(&sheet)).flatten(),
+            );
+        }
+        hinges
+    }
+
+    /// Records which of two slices that meet stops at the other.
+    fn find_endings(&mut self, slices: [usize; 2], hosts: &mut Limits, hinges: &mut Limits) {
+        let sheets = slices.map(|slice| self.slices[slice].sheet);
+        let stops = [0, 1].map(|own| self.stop(slices[own], slices[1 - own]));
+        let record = |limits: &mut Limits, own: usize, positive: bool| {
+            limits.entry(sheets[own]).or_default().insert(sheets[1 - own], positive);
+        };
+        match stops {
+            [Some(first), Some(second)] => {
+                let sides = [first.0, second.0];
+                let is_flush = first.1.max(second.1) <= self.grid.tolerance;
+                if is_flush && is_hinge(sheets.map(|sheet| &self.sheets[sheet]), sides) {
+                    (0..2).for_each(|own| record(hinges, own, sides[own]));
+                }
             }
+            [Some((positive, _)), None] | [None, Some((positive, _))] => {
+                let own = usize::from(stops[0].is_none());
+                self.draft.cuts[slices[own]].ends_on.push((slices[1 - own] as u32, positive));
+                record(hosts, own, positive);
+            }
+            [None, None] => {}
         }
     }
 
@@ -233,9 +256,9 @@ impl<'a> Layer<'a> {
         self.draft.junctions.len() > before
     }
 
-    /// Whether a slice's sheet is on the positive side of a host's plane, if it stays on one side
-    /// but for an overshoot.
-    fn side_of(&mut self, own: usize, host: usize) -> Option<bool> {
+    /// If a slice's sheet stays on one side of a host's plane but for an overshoot: whether that
+    /// is the positive side, and how far past the plane it reaches.
+    fn stop(&mut self, own: usize, host: usize) -> Option<(bool, f64)> {
         let key = [own, host].map(|slice| self.slices[slice].sheet);
         let [sheet, host] = key.map(|sheet| &self.sheets[sheet]);
         let [below, above] = *self.spans.entry(key).or_insert_with(|| {
@@ -244,11 +267,16 @@ impl<'a> Layer<'a> {
         });
         let sine = sheet.plane.normal.cross(host.plane.normal).length();
         let limit = OVERSHOOT * self.grid.mesh.width(self.slices[own].cell) * sine;
-        (above.min(-below) < limit).then_some(above > -below)
+        let overshoot = above.min(-below);
+        (overshoot < limit).then_some((above > -below, overshoot))
     }
 
     /// Counts a cut's cover only up to its hosts, and drops one that lies beyond them.
-    fn stop_at_hosts(&mut self, index: usize, hosts: &BTreeMap<usize, bool>) {
+    fn stop_at<'b>(
+        &mut self,
+        index: usize,
+        mut hosts: impl Iterator<Item = (&'b usize, &'b bool)>,
+    ) {
         let (slice, cut) = (&self.slices[index], &self.draft.cuts[index]);
         let is_beyond = |(&host, &positive): (&usize, &bool)| {
             let mut heights =
@@ -259,7 +287,7 @@ impl<'a> Layer<'a> {
             let part = up_to_junctions(&self.draft.cuts, cut);
             self.draft.cuts[index].covered =
                 part.map_or(1.0, |part| covered_share(self.grid, &slice.tiles, &part));
-        } else if hosts.iter().any(is_beyond) {
+        } else if hosts.any(is_beyond) {
             self.draft.cuts[index].covered = 0.0;
         }
     }

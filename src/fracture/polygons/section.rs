@@ -16,6 +16,8 @@ pub struct Section {
     pub region: Region,
     /// The side of `region` on each of the cell's faces.
     pub sides: [Option<[Vector; 2]>; 6],
+    /// The corners of `region`, each with its edge's negative and positive nodes.
+    pub crossings: SmallVec<[([usize; 2], Vector); 6]>,
 }
 
 impl Section {
@@ -28,22 +30,29 @@ impl Section {
         }
         let mut corners = SmallVec::<[Vector; 6]>::new();
         let mut sides = [None::<[Vector; 2]>; 6];
-        let edges = (0..8).flat_map(|from| (0..3).map(move |axis| (from, from | 1 << axis, axis)));
+        let mut crossings = SmallVec::new();
         for (from, to, axis) in
-            edges.filter(|&(from, to, _)| (positive >> from ^ positive >> to) & 1 == 1)
+            Self::edges().filter(|&(from, to, _)| (positive >> from ^ positive >> to) & 1 == 1)
         {
             let share = heights[from] / (heights[from] - heights[to]);
             let corner = nodes[from] + share * (nodes[to] - nodes[from]);
+            let point = grid.swell(corner);
             corners.push(corner);
+            crossings.push((if heights[to] >= 0.0 { [from, to] } else { [to, from] }, point));
             for across in (0..3).filter(|&across| across != axis) {
-                let point = grid.swell(corner);
                 sides[2 * across + (from >> across & 1)].get_or_insert([point; 2])[1] = point;
             }
         }
         plane.sort_around(&mut corners);
         let swollen: SmallVec<[Vector; 6]> =
             corners.iter().map(|&corner| grid.swell(corner)).collect();
-        Some(Section { positive, corners, region: Region::flat(&swollen), sides })
+        Some(Section { positive, corners, region: Region::flat(&swollen), sides, crossings })
+    }
+
+    /// A hexahedron's edges: their two nodes and their axis.
+    pub fn edges() -> impl Iterator<Item = (usize, usize, usize)> {
+        let steps = (0..8).flat_map(|from| (0..3).map(move |axis| (from, from | 1 << axis, axis)));
+        steps.filter(|(from, to, _)| from != to)
     }
 
     /// The line along which another plane crosses this section.

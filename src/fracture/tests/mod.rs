@@ -1,6 +1,7 @@
 //! What must hold of every network, and the awkward inputs whose answers are known.
 
 mod barriers;
+mod outcrops;
 mod polygons;
 mod traces;
 

@@ -144,6 +144,22 @@ fn an_extruded_network_has_the_connections_of_the_plane_one() {
     }
 }
 
+#[test]
+fn a_fracture_bent_along_an_edge_has_the_cuts_of_the_plane_polyline() {
+    // The bend is in a cell, on a face, on a node, and poking through a face.
+    for bend in [[2.3, 2.6], [2.0, 2.5], [2.0, 2.0], [2.5, 3.1]] {
+        let line = polyline(&[[0.0, 1.2], bend, [4.0, 1.4]]);
+        let plane = cut(&cube(2, 4.0, 4), std::slice::from_ref(&line));
+        let space = in_base(&[extruded(&line[..2], 4.0), extruded(&line[1..], 4.0)]);
+        assert_eq!((space.cuts.len(), cut_groups(&space)), (4 * plane.cuts.len(), 1), "{bend:?}");
+        for (flat, solid) in plane.cuts.iter().zip(&space.cuts) {
+            assert_eq!((flat.cell, solid.covered), (solid.cell, 1.0));
+            assert_near(flat.normal.dot(solid.normal).abs(), 1.0, 1e-8);
+        }
+        assert!(space.segments.iter().all(|segment| segment.cut != NONE));
+    }
+}
+
 fn centre() -> impl Strategy<Value = [f64; 3]> {
     [coordinate(2, 4), coordinate(2, 4), coordinate(2, 4)]
 }
@@ -188,8 +204,17 @@ proptest! {
         prop_assert_eq!(flow_groups(&cut(&cube(3, 6.0, 6), &shapes)), 1);
     }
 
-    #[test]
-    fn order_and_direction_are_immaterial(stars in proptest::collection::vec(star(centre()), 1..4)) {
+    /// Four triangles make a roof with its top inside the mesh and its eaves outside.
+#[test]
+fn a_surface_of_triangles_is_one_fracture(top in centre(), eaves in [coordinate(2, 4), coordinate(2, 4), coordinate(2, 4), coordinate(2, 4)]) {
+    let plan = [[-1.0, -1.3], [7.0, -1.0], [7.4, 7.0], [-1.0, 7.0]];
+    let eave = |k: usize| xy(plan[k % 4][0], plan[k % 4][1]).with_z(eaves[k % 4]);
+    let roof: Vec<Points> = (0..4).map(|k| vec![Vector::from(top), eave(k), eave(k + 1)]).collect();
+    let network = cut(&cube(3, 6.0, 6), &roof);
+    prop_assert_eq!((flow_groups(&network), cut_groups(&network)), (1, 1));
+}
+
+#[test] fn order_and_direction_are_immaterial(stars in proptest::collection::vec(star(centre()), 1..4)) {
         let shapes: Vec<Points> = stars.into_iter().map(|star| star.0).collect();
         assert_order_is_immaterial(&cube(3, 4.0, 4), &shapes);
     }

@@ -1,12 +1,9 @@
 //! Joins strands that meet end to end into chains, which mechanics sees as single fractures.
 
-use crate::fracture::draft::Grid;
+use crate::fracture::draft::{Grid, SHARPEST_TURN};
 use crate::fracture::groups::Boxes;
 use crate::fracture::notices::{Change, Notices};
 use crate::mesh::Vector;
-
-/// Ends that turn back more sharply than this cosine (120°) only touch, as at the point of a V.
-const SHARPEST_TURN: f64 = -0.5;
 
 /// A straight stretch of a trace.
 #[derive(Clone, Copy)]

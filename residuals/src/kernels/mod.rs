@@ -10,3 +10,6 @@ pub mod matrix_mass;
 pub mod momentum;
 pub mod traction;
 pub mod well;
+
+#[cfg(test)]
+mod tests;

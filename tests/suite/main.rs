@@ -2,5 +2,6 @@
 
 mod command;
 mod flow_benchmarks;
+mod input;
 mod program;
 mod resume;

@@ -80,7 +80,8 @@ impl Document {
         object.retain(|_, value| !value.is_null());
         match keys_of(groups).find(|key| key.required && !object.contains_key(key.name)) {
             Some(key) => {
-                let message = format!("{} is missing. {}", join(path, key.name), key.meaning);
+                let message =
+                    format!("{} is missing; add it. {}", join(path, key.name), key.meaning);
                 Err(self.error(path, message))
             }
             None => Ok(()),
@@ -138,14 +139,14 @@ fn scalar(value: &Value, shape: &Shape) -> std::result::Result<Value, String> {
             _,
         ) => within(number, bounds),
         (Shape::Quantity(dimension, bounds), _, Some(text)) => {
-            within(parse_quantity(text, dimension)?, bounds)
+            within(quantity(text, dimension)?, bounds)
         }
         (Shape::Degrees(bounds), _, Some(text)) => {
             // Rounded, so that "90 deg" is 90 after its trip through radians.
-            let degrees = parse_quantity(text, Dimension::Angle)?.to_degrees();
+            let degrees = quantity(text, Dimension::Angle)?.to_degrees();
             within((degrees * 1e12).round() / 1e12, bounds)
         }
-        (Shape::Field(dimension, bounds), _, Some(text)) => match parse_quantity(text, dimension) {
+        (Shape::Field(dimension, bounds), _, Some(text)) => match quantity(text, dimension) {
             Ok(number) => within(number, bounds),
             Err(of_unit) => match Field::parse_formula(text) {
                 Ok(_) => Ok(value.clone()),
@@ -170,6 +171,13 @@ fn scalar(value: &Value, shape: &Shape) -> std::result::Result<Value, String> {
         }
         _ => Err(must_be(shape)),
     }
+}
+
+/// A number with a unit. The message does not quote the text, which its reader has just seen.
+fn quantity(text: &str, dimension: Dimension) -> std::result::Result<f64, String> {
+    parse_quantity(text, dimension).map_err(|problem| {
+        problem.replacen(&format!("in {text:?}, "), "", 1).replacen(&format!("{text:?}"), "it", 1)
+    })
 }
 
 /// Whether a number comes first and no operator follows it.

@@ -17,6 +17,9 @@ pub fn set(root: &mut Value, path: &str, value: Value) -> Result<(), String> {
     if steps.len() > limits::NESTING {
         return Err(super::json::too_deep());
     }
+    if !root.is_object() {
+        return Err("the case is not an object".to_owned());
+    }
     set_steps(root, "", &steps, value)
 }
 

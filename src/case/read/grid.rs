@@ -131,7 +131,7 @@ fn from_file(node: &Node, physics: Physics) -> Result<Mesh> {
 
 /// Refuses a grid past the limit, or one whose run would clearly not fit in memory.
 fn afford(node: &Node, cells: f64, dim: usize, physics: Physics) -> Result<()> {
-    let gives = format!("gives {} cells", show(cells));
+    let gives = format!("gives {cells} cells");
     if cells > limits::CELLS as f64 {
         let limit = limits::CELLS;
         return Err(node.error(format!("{gives}, past the limit of {limit}; use fewer")));

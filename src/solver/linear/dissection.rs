@@ -86,6 +86,8 @@ fn directions(graph: &Graph, is_hub: &[bool]) -> Vec<Vec<Reach>> {
             directions.push(reaches(heights));
         }
     }
+    // The vertices' own numbers divide what no plane can: a graph with no edges, or no extent.
+    directions.push(reaches(graph.vertices().map(i64::from).collect()));
     directions
 }
 
@@ -145,6 +147,9 @@ impl Dissector<'_> {
     fn best_cut(&mut self, vertices: &[u32]) -> Option<Cut> {
         let mut best: Option<Cut> = None;
         for (direction, reaches) in self.directions.iter().enumerate() {
+            if direction + 1 == self.directions.len() && best.is_some() {
+                break;
+            }
             self.heights.clear();
             self.heights.extend(vertices.iter().map(|&vertex| reaches[vertex as usize].own));
             let height = *self.heights.select_nth_unstable(vertices.len() / 2).1;

@@ -179,3 +179,11 @@ fn fill_grows_as_that_of_nested_dissection() {
     });
     assert!(large / small < 16.0 * 1.8, "{}", large / small);
 }
+
+#[test]
+fn a_diagonal_matrix_makes_no_large_front() {
+    let Problem { structure, .. } = PLANE.problem();
+    let all: Vec<u32> = (0..structure.part.len() as u32).collect();
+    let tree = Tree::new(sprs::CsMatI::eye(all.len()).view(), &all, &structure);
+    assert!(tree.root.totals.stored() <= 24 * all.len());
+}

@@ -3,5 +3,7 @@
 mod command;
 mod flow_benchmarks;
 mod input;
+mod laws;
+mod new_law;
 mod program;
 mod resume;

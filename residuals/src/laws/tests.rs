@@ -33,11 +33,12 @@ fn an_impossible_value_is_named_with_its_input() {
 }
 
 #[test]
-fn an_opening_of_exactly_zero_is_closed() {
+fn an_opening_of_zero_is_closed() {
     let law = AnyAperture::constant("aperture", 1e-4);
     let zero = Dual64::from_re(0.0);
     let at = |w| first_derivative(|w| law.aperture(&ApertureInput::new(w, zero, zero)), w);
     assert_eq!([at(-1.0), at(0.0), at(1e-4)], [(1e-4, 0.0), (1e-4, 0.0), (2e-4, 1.0)]);
+    assert_eq!(at(1e-19).1, 0.0, "and so is one of a rounding error");
 }
 
 #[test]

@@ -28,7 +28,11 @@ impl<D: Scalar> ApertureInput<D> {
     /// An opening of zero or less is closed, and a normal stress below zero is none.
     #[inline]
     pub fn new(opening: D, normal_stress: D, slip: D) -> Self {
-        let opening = if opening.value() <= 0.0 { D::from(0.0) } else { opening };
+        // Closed walls have an opening of zero give or take rounding. If its sign chose the slope,
+        // the last bit of an input would change the path of Newton's method.
+        const ROUNDING: f64 = 1e-13;
+        let is_closed = opening.value() <= ROUNDING;
+        let opening = if is_closed { D::from(opening.value().max(0.0)) } else { opening };
         Self { opening, normal_stress: normal_stress.at_least(0.0), slip: slip.at_least(0.0) }
     }
 }

@@ -53,6 +53,9 @@ impl<L: FrictionLaw> ContactLaw for L {
     }
 }
 
+/// A point that slid in the last step starts this one on the cone, give or take this much.
+const ROUNDING: f64 = 1e-12;
+
 /// One step at one point. Its unknown is the *excess*, the part of the trial shear that the walls
 /// do not bear. In the solution that is the stiffness times the slip of the step.
 struct Step<'a, L> {
@@ -87,7 +90,7 @@ impl<L: FrictionLaw> Step<'_, L> {
         if self.normal_stress(trial_normal.value(), trial.value()) < 0.0 {
             return (ContactResponse::open(), trial.value());
         }
-        if trial.value() <= self.strength(trial_normal.value(), 0.0) {
+        if trial.value() <= self.strength(trial_normal.value(), 0.0) * (1.0 + ROUNDING) {
             let normal = -self.normal_stress(trial_normal, none).at_least(0.0);
             return (ContactResponse::new(normal, trial_shear, ContactState::Stick), 0.0);
         }

@@ -5,6 +5,7 @@ use crate::fracture::{Network, Outline};
 use crate::mesh::Mesh;
 
 pub use crate::mesh::Vector;
+pub use crate::model::Workload;
 
 /// The cell of a case's grid that holds a point.
 pub fn cell_at(case: &Case, point: Vector) -> Option<usize> {

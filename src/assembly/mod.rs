@@ -16,7 +16,7 @@ mod sparsity;
 use group::{Group, Pass, Run, Shared};
 use residuals::Scalar;
 use sparsity::{Pattern, Wiring};
-use sprs::CsMatViewI;
+use sprs::{CsMatI, CsMatViewI};
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use zerocopy::{FromBytes, IntoBytes};
@@ -89,16 +89,17 @@ impl<'a, C: Sync> Builder<'a, C> {
     /// Finds the sparsity, and where each local derivative belongs in it.
     pub fn build(mut self) -> Assembler<C> {
         let wirings: Vec<&Wiring> = self.groups.iter().map(|group| &group.wiring).collect();
-        let (pattern, slots) = sparsity::analyse(&wirings, self.sizes);
+        let (Pattern { starts, columns }, slots) = sparsity::analyse(&wirings, self.sizes);
         for (group, slots) in self.groups.iter_mut().zip(slots) {
             group.slots = slots;
         }
+        let (shape, zeros) = ((self.sizes.rows(), self.sizes.unknowns), vec![0.0; columns.len()]);
         Assembler {
-            derivatives: vec![0.0; pattern.columns.len()],
+            derivatives: CsMatI::new(shape, starts.clone(), columns, zeros),
             values: vec![0.0; self.sizes.rows() + self.sizes.tallies],
             sizes: self.sizes,
             groups: self.groups,
-            pattern,
+            starts,
             constant: None,
         }
     }
@@ -107,8 +108,10 @@ impl<'a, C: Sync> Builder<'a, C> {
 pub struct Assembler<C> {
     sizes: Sizes,
     groups: Vec<Group<C>>,
-    pattern: Pattern,
-    derivatives: Vec<f64>,
+    /// The Jacobian, and below it the gradients of the intermediates.
+    derivatives: CsMatI<f64, u32, usize>,
+    /// Of its rows, to be read while its entries are written.
+    starts: Vec<usize>,
     values: Vec<f64>,
     constant: Option<ConstantPart>,
 }
@@ -131,7 +134,7 @@ impl<C: Sync> Assembler<C> {
         let mut saved = constant.derivatives.as_slice();
         for run in &constant.runs {
             let (part, rest) = saved.split_at(run.len());
-            self.derivatives[run.clone()].copy_from_slice(part);
+            self.derivatives.data_mut()[run.clone()].copy_from_slice(part);
             saved = rest;
         }
         self.constant = Some(constant);
@@ -148,10 +151,7 @@ impl<C: Sync> Assembler<C> {
     }
 
     pub fn jacobian(&self) -> Matrix<'_> {
-        let n = self.sizes.unknowns;
-        let count = self.pattern.starts[n];
-        let (starts, columns) = (&self.pattern.starts[..=n], &self.pattern.columns[..count]);
-        Matrix::new((n, n), starts, columns, &self.derivatives[..count])
+        self.derivatives.slice_outer(..self.sizes.unknowns)
     }
 
     fn constant_part(&mut self, context: &C, x: &[f64]) -> ConstantPart {
@@ -170,13 +170,14 @@ impl<C: Sync> Assembler<C> {
         }
         let mut runs: Vec<Range<usize>> = Vec::new();
         for row in (0..varies.len()).filter(|&row| varies[row]) {
-            let entries = self.pattern.row(row);
+            let entries = self.starts[row]..self.starts[row + 1];
             match runs.last_mut() {
                 Some(last) if last.end == entries.start => last.end = entries.end,
                 _ => runs.push(entries),
             }
         }
-        let derivatives = runs.iter().flat_map(|run| &self.derivatives[run.clone()]).copied();
+        let derivatives =
+            runs.iter().flat_map(|run| &self.derivatives.data()[run.clone()]).copied();
         ConstantPart { derivatives: derivatives.collect(), runs }
     }
 
@@ -184,9 +185,9 @@ impl<C: Sync> Assembler<C> {
         self.values.fill(0.0);
         let shared = Shared {
             x,
-            starts: &self.pattern.starts,
+            starts: &self.starts,
             values: share(&mut self.values),
-            derivatives: share(&mut self.derivatives),
+            derivatives: share(self.derivatives.data_mut()),
         };
         for group in &self.groups {
             if let Some(pass) = pass(group.affine) {

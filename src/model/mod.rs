@@ -20,11 +20,13 @@ mod solid;
 mod start;
 mod steady;
 mod wells;
+mod workload;
 
 pub use check::{BlockCheck, JacobianCheck};
 pub(crate) use results::SavedState;
 pub use results::{Fields, FractureFields, Record, Statistics};
 pub use simulation::Simulation;
+pub use workload::Workload;
 
 use crate::Error;
 use crate::case::{Case, FractureProperties, RockType, Transfer};

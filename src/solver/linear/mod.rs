@@ -23,12 +23,10 @@ mod synthetic;
 mod tests;
 mod vectors;
 
+use crate::assembly::Matrix;
 use direct::Direct;
 use iterative::Iterative;
 use preconditioner::Layout;
-
-/// Compressed rows, sorted, with every diagonal entry present.
-pub type Matrix<'a> = sprs::CsMatViewI<'a, f64, u32, usize>;
 
 /// Up to this many unknowns, a factor of the whole matrix costs less than the iterations it saves.
 const FEW_UNKNOWNS: usize = 2_000;

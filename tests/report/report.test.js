@@ -90,7 +90,7 @@ async function readout(page, figure, position) {
 /** @param {string} text a number and its unit */
 function inSi(text) {
   /** @type {Record<string, number>} */
-  const sizes = { MPa: 1e6, kPa: 1e3, mm: 1e-3, µm: 1e-6, mD: 9.869233e-16 };
+  const sizes = { MPa: 1e6, kPa: 1e3, mm: 1e-3, µm: 1e-6, mD: 9.869232667160128e-16 };
   const [number, unit] = text.replaceAll("−", "-").split(" ");
   return Number(number) * (sizes[unit] ?? 1);
 }
@@ -175,7 +175,8 @@ test("the pointer reads the values of the tables", () =>
 
 test("every control changes what is drawn", () =>
   visit(injection, "controls", async (page) => {
-    assert.ok((await countPictures(page, "#field", "#map")) >= 13);
+    // Of the 14, zz and mean stress and the porosity all follow the volumetric strain.
+    assert.ok((await countPictures(page, "#field", "#map")) >= 12);
     assert.equal(await countPictures(page, "#overlay", "#map"), 8);
     await page.selectOption("#field", { label: "Pressure" });
     const changes = [

@@ -50,7 +50,7 @@ fn assert_same_run(desk: &Desk) {
         assert_eq!(desk.summary("out")[key], desk.summary("whole")[key]);
     }
     let frames =
-        |folder| desk.read(&format!("{folder}/report.html")).matches("\"layers\":").count();
+        |folder| desk.read(&format!("{folder}/report.html")).matches("\"requested\":").count();
     assert_eq!(frames("out"), frames("whole"));
 }
 

@@ -1,7 +1,7 @@
 //! The states that the page's time slider goes through, thinned as the run goes on.
 
 use super::View;
-use super::layer::Layer;
+use super::layer::{Stack, StackBuilder};
 use crate::{Fields, Simulation};
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +15,7 @@ struct Frame {
     time: f64,
     /// Whether the case asks for this time by name.
     requested: bool,
-    layers: Vec<Layer>,
+    fields: Stack,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -38,11 +38,17 @@ impl Frames {
 
     pub fn capture(&mut self, view: &View, simulation: &Simulation, fields: &Fields) {
         let (step, time) = (simulation.statistics().steps, simulation.time());
-        let mut layers = view.layers(fields);
+        let mut stack = StackBuilder::default();
+        view.add_fields(&mut stack, fields);
         if super::permeability_changes(simulation) {
-            layers.extend(view.permeability(&fields.permeability));
+            view.add_permeability(&mut stack, &fields.permeability);
         }
-        self.push(Frame { step, time, requested: is_requested(simulation), layers });
+        self.push(Frame {
+            step,
+            time,
+            requested: is_requested(simulation),
+            fields: stack.finish(),
+        });
     }
 
     /// Makes room by dropping the frames that leave the smallest gaps, but never the first or the
@@ -53,7 +59,7 @@ impl Frames {
         frames.retain(|earlier| earlier.time != frame.time);
         frames.push(frame);
         while frames.len() > MOST_FRAMES
-            || frames.iter().flat_map(|f| &f.layers).map(Layer::bytes).sum::<usize>() > MOST_BYTES
+            || frames.iter().map(|frame| frame.fields.bytes()).sum::<usize>() > MOST_BYTES
         {
             let gaps = frames.windows(3).map(|f| (f[1].requested, f[2].step - f[0].step));
             let Some((before, (_, gap))) = gaps.enumerate().min_by_key(|&(_, gap)| gap) else {
@@ -85,7 +91,7 @@ mod tests {
                 step,
                 time: step as f64,
                 requested: step == 7,
-                layers: Vec::new(),
+                fields: Stack::default(),
             });
         }
         let steps: Vec<usize> = frames.frames.iter().map(|frame| frame.step).collect();

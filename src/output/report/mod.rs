@@ -11,6 +11,7 @@ use super::folder::{Entry, Folder};
 use super::history::{History, Row};
 use crate::mesh::Vector;
 use crate::{Error, Simulation};
+use layer::StackBuilder;
 use serde_json::{Value, json};
 use std::io::{self, Write};
 
@@ -58,7 +59,11 @@ pub fn write(
     if rows.len() < count {
         notes.push(format!("The curves show {} of the {count} times.", rows.len()));
     }
-    let fixed: Vec<_> = case.rock.permeability.iter().map(Vector::to_array).collect();
+    let mut constants = StackBuilder::default();
+    if !permeability_changes(simulation) {
+        let values: Vec<_> = case.rock.permeability.iter().map(Vector::to_array).collect();
+        view.add_permeability(&mut constants, &values);
+    }
     let wells = case.wells.iter().zip(simulation.perforations());
     let data = json!({
         "summary": summary,
@@ -71,7 +76,7 @@ pub fn write(
         "fractures": view.fractures(simulation),
         "wells": wells.map(|(well, points)| marker(&well.name, &points)).collect::<Value>(),
         "probes": case.output.probes.iter().map(|p| marker(&p.name, &[p.at])).collect::<Value>(),
-        "constants": view.permeability(if permeability_changes(simulation) { &[] } else { &fixed }),
+        "constants": constants.finish(),
         "frames": frames.shown(),
         "history": curves(history, &rows),
     });

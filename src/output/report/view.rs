@@ -2,7 +2,7 @@
 //!
 //! Checkpoints hold frames sampled on a view, so the choice made here is part of their format.
 
-use super::layer::{Layer, pack_numbers};
+use super::layer::{StackBuilder, pack_numbers};
 use crate::fracture::Segment;
 use crate::mesh::{Mesh, NONE, Vector};
 use crate::output::quantities::{self, AXES};
@@ -52,11 +52,10 @@ impl View {
         Self { dim: mesh.dim, axes, nodes, cells, segments, notes }
     }
 
-    /// Every field but the permeability.
-    pub fn layers(&self, fields: &Fields) -> Vec<Layer> {
-        let mut layers = Vec::new();
+    /// Adds every field but the permeability.
+    pub fn add_fields(&self, stack: &mut StackBuilder, fields: &Fields) {
         let mut add = |name: String, sites: &[u32], value: &dyn Fn(usize) -> f64| {
-            layers.push(Layer::linear(name, pick(sites, value)));
+            stack.add(name, false, pick(sites, value));
         };
         for (name, values) in quantities::of_cells(fields) {
             add(name.into(), &self.cells, &|cell| values[cell]);
@@ -78,20 +77,17 @@ impl View {
             let code = |segment: usize| quantities::state_code(states[segment]).into();
             add("fracture.state".into(), &self.segments, &code);
         }
-        layers
     }
 
-    /// One layer for isotropic rock, and otherwise one for each axis.
-    pub fn permeability(&self, values: &[[f64; 3]]) -> Vec<Layer> {
-        let along = |axis: usize, name| {
-            Layer::logarithmic(name, pick(&self.cells, |cell| values[cell][axis]))
+    /// Adds one layer for isotropic rock, and otherwise one for each axis.
+    pub fn add_permeability(&self, stack: &mut StackBuilder, values: &[[f64; 3]]) {
+        let mut add = |name, axis: usize| {
+            stack.add(name, true, pick(&self.cells, |cell| values[cell][axis]));
         };
-        if values.is_empty() {
-            Vec::new()
-        } else if values.iter().all(|k| k[..self.dim].iter().all(|&other| other == k[0])) {
-            vec![along(0, "permeability".into())]
-        } else {
-            (0..self.dim).map(|axis| along(axis, format!("permeability_{}", AXES[axis]))).collect()
+        if values.iter().any(|k| k[..self.dim].iter().any(|&other| other != k[0])) {
+            (0..self.dim).for_each(|axis| add(format!("permeability_{}", AXES[axis]), axis));
+        } else if !values.is_empty() {
+            add("permeability".into(), 0);
         }
     }
 

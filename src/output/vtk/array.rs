@@ -10,6 +10,8 @@ const BLOCK_BYTES: usize = 1 << 15;
 /// a file. After a block that keeps more than this share of its size, the next few are just stored.
 const POOR_RATIO: f64 = 0.8;
 const BLOCKS_STORED: usize = 7;
+/// A block smaller than this is stored: starting the compressor would cost more than it saves.
+const LEAST_SQUEEZED: usize = 1 << 12;
 
 pub trait Element: IntoBytes + Immutable {
     const TYPE: &str;
@@ -27,15 +29,11 @@ impl Element for u8 {
     const TYPE: &str = "UInt8";
 }
 
-pub struct Encoder {
-    squeeze: Compress,
-    store: Compress,
-}
+pub struct Encoder(Compress);
 
 impl Encoder {
     pub fn new() -> Self {
-        let zlib = |level| Compress::new(level, true);
-        Self { squeeze: zlib(Compression::fast()), store: zlib(Compression::none()) }
+        Self(Compress::new(Compression::fast(), true))
     }
 
     /// Appends a `DataArray` element. A scalar has no `components`.
@@ -66,23 +64,34 @@ impl Encoder {
         let last = bytes.chunks(BLOCK_BYTES).last().map_or(0, <[u8]>::len);
         let mut header = vec![bytes.len().div_ceil(BLOCK_BYTES), BLOCK_BYTES, last];
         let mut blocks = Vec::new();
-        let mut to_store = 0;
+        let mut to_store = 0_usize;
         for block in bytes.chunks(BLOCK_BYTES) {
-            let zlib = if to_store > 0 { &mut self.store } else { &mut self.squeeze };
-            zlib.reset();
-            blocks.reserve(2 * block.len() + 64);
-            zlib.compress_vec(block, &mut blocks, FlushCompress::Finish)
-                .expect("a reset stream takes any bytes");
-            let size = zlib.total_out() as usize;
-            header.push(size);
-            if to_store > 0 {
-                to_store -= 1;
-            } else if size as f64 > POOR_RATIO * block.len() as f64 {
-                to_store = BLOCKS_STORED;
+            let start = blocks.len();
+            if to_store > 0 || block.len() < LEAST_SQUEEZED {
+                store(block, &mut blocks);
+                to_store = to_store.saturating_sub(1);
+            } else {
+                self.0.reset();
+                blocks.reserve(2 * block.len());
+                let squeezed = self.0.compress_vec(block, &mut blocks, FlushCompress::Finish);
+                squeezed.expect("a reset stream takes any bytes");
+                if (blocks.len() - start) as f64 > POOR_RATIO * block.len() as f64 {
+                    to_store = BLOCKS_STORED;
+                }
             }
+            header.push(blocks.len() - start);
         }
         (header.into_iter().map(|size| size as u64).collect(), blocks)
     }
+}
+
+/// Appends a zlib stream (RFC 1950) of one final, stored block (RFC 1951).
+fn store(block: &[u8], out: &mut Vec<u8>) {
+    let length = block.len() as u16;
+    out.extend([0x78, 0x01, 0x01]);
+    out.extend([length, !length].map(u16::to_le_bytes).as_flattened());
+    out.extend(block);
+    out.extend(zlib_rs::adler32::adler32(1, block).to_be_bytes());
 }
 
 #[cfg(test)]

@@ -90,7 +90,12 @@ export function solverPanel({ history, frames, steady }) {
       ]),
       {
         x: { label: "Iteration", kind: "number", whole: true },
-        y: { label: `Scaled residual in step ${history.steps[row]}`, kind: "number", logarithmic: true },
+        y: {
+          label: `Scaled residual in step ${history.steps[row]}`,
+          kind: "number",
+          logarithmic: true,
+          includes: [1e-8, 1],
+        },
         places: residuals.map((_, iteration) => iteration + 1),
         curves: [{ name: "", values: residuals }],
       },

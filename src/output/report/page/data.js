@@ -1,7 +1,8 @@
 // The run's data as the program packs it, and as the page uses it.
 
 /**
- * @typedef {{name: string, logarithmic: boolean, range: [number, number], codes: string}} PackedLayer
+ * @typedef {{name: string, count: number, logarithmic: boolean, range: [number, number]}} Layer
+ * @typedef {{layers: Layer[], codes: string}} Stack
  * @typedef {{name: string, points: number[][]}} Marker
  * @typedef {{name: string, values: (number | null)[]}} Column
  *
@@ -41,14 +42,13 @@
  * @property {{traces: {name: string, segments: number}[]} & Record<FractureArray, string>} fractures
  * @property {Marker[]} wells
  * @property {Marker[]} probes
- * @property {PackedLayer[]} constants
- * @property {{step: number, time: number, layers: PackedLayer[]}[]} frames
+ * @property {Stack} constants
+ * @property {{step: number, time: number, fields: Stack}[]} frames
  * @property {Rows} history
  *
  * @typedef {"sizes" | "normals" | "owners" | "counts" | "points"} FractureArray
  * @typedef {{name: string, first: number, end: number}} Trace its range of segments
  * @typedef {{segment: number, points: number[][]}} Piece a line in 2D, a convex polygon in 3D
- * @typedef {Map<string, () => Float64Array>} Layers
  * @typedef {Awaited<ReturnType<typeof unpack>>} Results
  */
 
@@ -75,24 +75,34 @@ async function unpackNumbers(text) {
 }
 
 /**
- * Undoes `Layer::linear`. Values are made when asked for, since codes take a quarter of the room.
- * @param {PackedLayer} layer
- * @returns {Promise<[string, () => Float64Array]>}
+ * Undoes `StackBuilder::add`.
+ * @param {Layer} layer
+ * @param {Uint8Array} bytes
  */
-async function unpackLayer({ name, logarithmic, range: [low, high], codes }) {
+function decode({ count, logarithmic, range: [low, high] }, bytes) {
+  const values = new Float64Array(count);
+  for (let index = 0, code = 0, slope = 0; index < count; index++) {
+    const bend = bytes[index] | (bytes[count + index] << 8);
+    slope = (slope + ((bend >>> 1) ^ -(bend & 1))) & 0xffff;
+    code = (code + slope) & 0xffff;
+    const value = code === 0 ? NaN : low + ((code - 1) / LEVELS) * (high - low);
+    values[index] = logarithmic ? 10 ** value : value;
+  }
+  return values;
+}
+
+/**
+ * Each layer by its name. Values are made when asked for, since codes take a quarter of the room.
+ * @param {Stack} stack
+ * @returns {Promise<[string, () => Float64Array][]>}
+ */
+async function unpackStack({ layers, codes }) {
   const bytes = new Uint8Array(await inflate(codes));
-  const decode = () => {
-    const values = new Float64Array(bytes.length / 2);
-    for (let index = 0, code = 0, slope = 0; index < values.length; index++) {
-      const bend = bytes[index] | (bytes[values.length + index] << 8);
-      slope = (slope + ((bend >>> 1) ^ -(bend & 1))) & 0xffff;
-      code = (code + slope) & 0xffff;
-      const value = code === 0 ? NaN : low + ((code - 1) / LEVELS) * (high - low);
-      values[index] = logarithmic ? 10 ** value : value;
-    }
-    return values;
-  };
-  return [name, decode];
+  let end = 0;
+  return layers.map((layer) => {
+    const own = bytes.subarray(end, (end += 2 * layer.count));
+    return [layer.name, () => decode(layer, own)];
+  });
 }
 
 /** @param {Packed["fractures"]} packed */
@@ -113,11 +123,9 @@ async function unpackFractures(packed) {
 
 /** @param {Packed} packed */
 export async function unpack(packed) {
-  const constants = await Promise.all(packed.constants.map(unpackLayer));
-  const frames = packed.frames.map(async ({ step, time, layers }) => {
-    /** @type {Layers} */
-    const all = new Map([...(await Promise.all(layers.map(unpackLayer))), ...constants]);
-    return { step, time, layers: all };
+  const constants = await unpackStack(packed.constants);
+  const frames = packed.frames.map(async ({ step, time, fields }) => {
+    return { step, time, layers: new Map([...(await unpackStack(fields)), ...constants]) };
   });
   const { axes, nodes, corners } = packed.grid;
   return {

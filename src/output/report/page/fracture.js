@@ -6,6 +6,7 @@ import { fractureFields } from "./fields.js";
 import { Plot } from "./plot.js";
 import { colouringOf, segmentReading } from "./rock.js";
 import { boxOf, faceOf } from "./shapes.js";
+import { NO_LENGTH, spanOf } from "./units.js";
 
 /**
  * @typedef {import("./data.js").Results} Results
@@ -23,6 +24,17 @@ const PROFILES = {
 };
 
 /**
+ * The least span to draw about a segment's value, so that the steps between codes do not show.
+ * @param {Float64Array} values
+ * @param {number} segment
+ */
+function around(values, segment) {
+  const [low, high] = spanOf([values]);
+  const margin = Math.max(high - low, Math.abs(high)) / 1000;
+  return [values[segment] - margin, values[segment] + margin];
+}
+
+/**
  * @param {Results} results
  * @param {Field[]} fields
  * @returns {(trace: Trace, frame: number) => void}
@@ -33,14 +45,19 @@ function profiles(results, fields) {
     const places = Array.from(results.fractures.sizes.subarray(first, end), (size) => (length += size) - size / 2);
     const charts = Object.entries(PROFILES).map(([label, names]) => {
       const shown = fields.filter(({ name }) => names.includes(name));
+      const everywhere = shown.map((field) => field.at(frame));
       /** @type {import("./chart.js").Chart} */
       const chart = {
         x: { label: "Distance along the fracture", kind: "distance", includes: [0, length] },
-        y: { label, kind: shown[0]?.kind, includes: names.includes("pressure") ? [] : [0] },
+        y: {
+          label,
+          kind: shown[0]?.kind,
+          includes: label === "Pressure" ? everywhere.flatMap((values) => around(values, first)) : [0],
+        },
         places,
-        curves: shown.map((field) => ({
+        curves: shown.map((field, k) => ({
           name: names.length > 1 ? field.label : "",
-          values: field.at(frame).subarray(first, end),
+          values: everywhere[k].subarray(first, end),
         })),
       };
       return chart;
@@ -87,7 +104,7 @@ function faces(results, fields, first) {
  * @param {Field[]} fields
  */
 function liveliest({ frames, fractures: { traces } }, fields) {
-  let most = { jump: 0, field: 0, segment: 0 };
+  let most = { jump: NO_LENGTH, field: 0, segment: 0 };
   fields.forEach(({ name, at }, field) => {
     if (name !== "opening" && name !== "slip") return;
     at(frames.length - 1).forEach((jump, segment) => {

@@ -84,6 +84,19 @@ function deformation(results, { polygons, nodes }, components, frame) {
 }
 
 /**
+ * The first field that has something to show at the end, when many have become uniform.
+ * @param {Results} results
+ * @param {Field[]} fields
+ */
+function firstField(results, fields) {
+  return fields.findIndex((field) => {
+    const [low, high] = spanOf([field.at(results.frames.length - 1)]);
+    const [least, most] = overallSpan(field, results);
+    return high - low > (most - least) / 100;
+  });
+}
+
+/**
  * The slice to show first: across the first fracture if there is one, and through the first well.
  * @param {Results} results
  */
@@ -111,14 +124,9 @@ function firstLayer({ wells, fractures: { pieces, traces } }, lines, axis) {
  */
 export function rockPanel(results) {
   const [fields, overlays] = [rockFields(results), fractureFields(results)];
-  const fieldList = offer(
-    "field",
-    fields.map(({ label }) => label),
-  );
-  const overlayList = offer(
-    "overlay",
-    overlays.map(({ label }) => label),
-  );
+  const [fieldNames, overlayNames] = [fields, overlays].map((list) => list.map(({ label }) => label));
+  const fieldList = offer("field", fieldNames, firstField(results, fields));
+  const overlayList = offer("overlay", overlayNames);
   const axisList = offer("axis", AXIS_NAMES, firstSlice(results));
   const [layer, deformed] = [byId("layer", HTMLInputElement), byId("deformed", HTMLInputElement)];
   const displacement = fields.filter(({ name }) => name.startsWith("u_"));

@@ -11,9 +11,12 @@ const UNITS = {
   length: { µm: 1e-6, mm: 1e-3, m: 1 },
   distance: { m: 1 },
   time: { µs: 1e-6, ms: 1e-3, s: 1, min: 60, h: 3600, day: 86400, year: 31557600 },
-  permeability: { mD: 9.869233e-16 },
+  permeability: { mD: 9.869232667160128e-16 },
   massRate: { "mg/s": 1e-6, "g/s": 1e-3, "kg/s": 1 },
 };
+
+/** Walls that are stuck together move by rounding error, which is less than this in metres. */
+export const NO_LENGTH = 1e-12;
 
 /**
  * The largest unit in which the span's larger end is at least 1.
@@ -76,14 +79,14 @@ export function spanOf(lists) {
 }
 
 /**
- * A span that can be drawn: one that is empty, or only rounding error wide, is opened out.
+ * A span that can be drawn: one that is empty, or only a solver's error wide, is opened out.
  * @param {Span} span
  * @returns {Span}
  */
 export function opened([low, high]) {
   if (low > high || (low === 0 && high === 0)) return [0, 1];
   const size = Math.max(Math.abs(low), Math.abs(high));
-  return high - low > 1e-10 * size ? [low, high] : [low - 0.05 * size, high + 0.05 * size];
+  return high - low > 1e-7 * size ? [low, high] : [low - 0.05 * size, high + 0.05 * size];
 }
 
 /**
@@ -96,7 +99,9 @@ export class Scale {
    * @param {boolean} logarithmic
    */
   constructor(span, kind, logarithmic = false) {
-    this.span = logarithmic && !(span[0] > 0 && span[1] >= span[0]) ? opened([1, 10]) : opened(span);
+    this.span = opened(span);
+    if (logarithmic && !(span[0] > 0 && span[1] >= span[0])) this.span = [1, 10];
+    if (kind === "length" && Math.max(-span[0], span[1]) < NO_LENGTH) this.span = [-1e-6, 1e-6];
     this.kind = kind;
     this.logarithmic = logarithmic;
     this.unit = unitFor(kind, this.span);

@@ -118,24 +118,14 @@ impl Router<'_> {
         let rock = half_cell(mesh, face.cells[0], face, face.area);
         let clear = |start| self.walls.hits([start, end, end]).is_empty();
         let inlet = if let Some(cell) = self.nearest_cell(face.cells[0], face.centre, clear) {
-            let distance = half_cell(mesh, cell, face, face.area).distance.max(rock.distance);
-            Inlet {
-                face: index,
-                site: Site::Cell(cell),
-                leg: Leg::None,
-                rock: RockLeg { cell, distance, ..rock },
-            }
+            let distance = mesh.centres[cell as usize].distance(face.centre);
+            Inlet { face: index, site: Site::Cell(cell), rock: RockLeg { cell, distance, ..rock } }
         } else {
             let link = Link { sites: [own; 2], legs: [Leg::None; 2], rock: [Some(rock), None] };
             let mut parts = self.cut_up(&Route { link, via: face.centre }, &hits);
             let last = parts.pop().map_or(link, |part| part.link);
             self.flow.routes.extend(parts);
-            Inlet {
-                face: index,
-                site: last.sites[0],
-                leg: last.legs[0],
-                rock: last.rock[0].unwrap_or(rock),
-            }
+            Inlet { face: index, site: last.sites[0], rock: last.rock[0].unwrap_or(rock) }
         };
         self.flow.inlets.push(inlet);
     }

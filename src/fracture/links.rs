@@ -57,8 +57,7 @@ fn between_segments(segments: [u32; 2], legs: [Leg; 2], joint: &Joint) -> Route 
 
 /// The rock between a cell's centre and `area` of a face.
 pub fn half_cell(mesh: &Mesh, cell: u32, face: &Face, area: f64) -> RockLeg {
-    let distance = (face.centre - mesh.centres[cell as usize]).dot(face.normal).abs();
-    RockLeg { cell, direction: face.normal, area, distance }
+    RockLeg { cell, direction: face.normal, area, distance: mesh.flow_length(cell as usize, face) }
 }
 
 /// The connection between two cells through `area` of their face.

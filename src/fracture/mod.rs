@@ -219,7 +219,6 @@ pub struct Inlet {
     pub face: u32,
     /// A cell on the face's side of the barrier, or else the barrier itself.
     pub site: Site,
-    /// In the site, and in series with `rock`.
-    pub leg: Leg,
+    /// Between the face and the site. A barrier adds half of its thickness, over the same area.
     pub rock: RockLeg,
 }

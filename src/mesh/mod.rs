@@ -142,6 +142,12 @@ impl Mesh {
         self.volumes[cell] / range(areas)[1]
     }
 
+    /// The length of rock that a two-point flux passes between a cell's centre and one of its faces.
+    pub fn flow_length(&self, cell: usize, face: &Face) -> f64 {
+        let arm = face.centre - self.centres[cell];
+        arm.length_squared() / arm.dot(face.normal).abs()
+    }
+
     /// The most that rounding may have moved a position given in the user's coordinates.
     pub fn rounding(&self) -> f64 {
         let largest = self.bounds[0].abs().max(self.bounds[1].abs()) + self.offset.abs();

@@ -1,6 +1,7 @@
 //! The integration tests, in one binary so that they link once.
 
 mod command;
+mod connections;
 mod flow_benchmarks;
 mod input;
 mod laws;

@@ -67,7 +67,7 @@ fn a_barrier_beside_the_boundary_takes_its_flow() {
     let network = cut_with_barriers(&cube(2, 10.0, 10), &[polyline(&[[0.2, 0.0], [0.2, 10.0]])], 1);
     assert_eq!(network.inlets.len(), 10);
     for inlet in &network.inlets {
-        assert!(matches!((inlet.site, inlet.leg), (Site::Segment(_), Leg::Across { area: 1.0 })));
+        assert!(matches!(inlet.site, Site::Segment(_)) && inlet.rock.area == 1.0);
         assert_near(inlet.rock.distance, 0.2, 0.01);
     }
 }

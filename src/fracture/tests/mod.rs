@@ -13,7 +13,7 @@ use proptest::prelude::*;
 
 type Points = Vec<Vector>;
 
-/// Outlines named `a`, `b`, ...
+/// Outlines named `a`, `b`, ... by their places.
 fn named(shapes: &[Points]) -> Vec<Outline> {
     let outline =
         |(name, points): (char, &Points)| Outline { name: name.into(), points: points.clone() };

@@ -2,7 +2,7 @@
 
 use crate::Case;
 use crate::fracture::{Network, Outline};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Stencil};
 
 pub use crate::mesh::Vector;
 pub use crate::model::Workload;
@@ -23,8 +23,10 @@ pub fn cutting(
     let outlines: Vec<Outline> =
         shapes.into_iter().map(|points| Outline { name: String::new(), points }).collect();
     move || {
-        Network::new(&mesh, &outlines, &|fracture, _, _| barriers && fracture % 2 == 0)
-            .segments
-            .len()
+        Network::new(&mesh, Stencil::default(), &outlines, &|fracture, _, _| {
+            barriers && fracture % 2 == 0
+        })
+        .segments
+        .len()
     }
 }

@@ -95,7 +95,7 @@ impl Router<'_> {
                 self.seal_boundary(index);
                 continue;
             }
-            let route = through_face(mesh, face, face.area);
+            let route = through_face(mesh, face, self.flow.stencil.area(mesh, index as usize));
             let hits = self.hits(&route);
             if !hits.is_empty() && !already.contains(&index) {
                 self.flow.sealed_faces.push(index);

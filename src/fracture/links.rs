@@ -4,7 +4,7 @@ use super::draft::Joint;
 use super::facet::distance_to_line;
 use super::segments::Layout;
 use super::{Inlet, Leg, Link, Mouth, RockLeg, Segment, Site};
-use crate::mesh::{Face, Mesh, Vector, range};
+use crate::mesh::{Face, Mesh, Stencil, Vector, range};
 use smallvec::{SmallVec, smallvec};
 
 /// Within this share of the way from a face to a centre, a connection is shared with the control
@@ -28,10 +28,13 @@ pub struct Flow {
     pub mouths: Vec<Mouth>,
     pub sealed_faces: Vec<u32>,
     pub inlets: Vec<Inlet>,
+    pub stencil: Stencil,
 }
 
-pub fn connect(layout: &Layout) -> Flow {
-    let mut flow = Flow::default();
+pub fn connect(layout: &Layout, stencil: Stencil) -> Flow {
+    let diagonals =
+        stencil.diagonals.iter().map(|face| through_face(layout.grid.mesh, face, face.area));
+    let mut flow = Flow { routes: diagonals.collect(), stencil, ..Flow::default() };
     flow.routes.reserve(layout.segments.len() + layout.seams.len() + layout.junctions.len());
     connect_rock(layout, &mut flow);
     for seam in &layout.seams {
@@ -124,8 +127,9 @@ fn connect_rock(layout: &Layout, flow: &mut Flow) {
         let (index, area) = (same_face[0].0, same_face.iter().map(|part| part.1).sum::<f64>());
         let face = &mesh.faces[index as usize];
         flow.sealed_faces.push(index);
-        if face.area - area > LEAST_SHARE * face.area {
-            flow.routes.push(through_face(mesh, face, face.area - area));
+        let left = flow.stencil.area(mesh, index as usize) - area;
+        if left > LEAST_SHARE * face.area {
+            flow.routes.push(through_face(mesh, face, left));
         }
     }
 }

@@ -21,7 +21,7 @@ mod walls;
 
 pub use outline::Outline;
 
-use crate::mesh::{Mesh, Vector};
+use crate::mesh::{Mesh, Stencil, Vector};
 use draft::Grid;
 use segments::Layout;
 use smallvec::SmallVec;
@@ -41,6 +41,8 @@ pub struct Network {
     pub sealed_faces: Vec<u32>,
     /// One for each sealed face on the boundary.
     pub inlets: Vec<Inlet>,
+    /// The areas of the faces that do carry flow. Its diagonals are among the `links`.
+    pub stencil: Stencil,
     /// What was merged, clipped, moved or left out.
     pub warnings: Vec<String>,
     /// Outlines that overlapped, each with the one that kept the shared part. Sorted.
@@ -54,18 +56,16 @@ impl Network {
     /// (pEDFM). Under plain EDFM it is always false.
     pub fn new(
         mesh: &Mesh,
+        stencil: Stencil,
         outlines: &[Outline],
         is_barrier: &dyn Fn(usize, usize, Vector) -> bool,
     ) -> Network {
-        if outlines.is_empty() {
-            return Network::default();
-        }
         let grid = Grid::new(mesh);
         let lay = if mesh.dim == 2 { traces::lay } else { polygons::lay };
         let mut draft = lay(&grid, outlines);
         let mut layout = Layout::new(&grid, &mut draft, is_barrier);
         let cuts = cuts::finish(&mut layout, draft.cuts, &mut draft.notices);
-        let mut flow = links::connect(&layout);
+        let mut flow = links::connect(&layout, stencil);
         barriers::reroute(&layout, &mut flow);
         flow.sealed_faces.sort_unstable();
         Network {
@@ -75,6 +75,7 @@ impl Network {
             mouths: flow.mouths,
             sealed_faces: flow.sealed_faces,
             inlets: flow.inlets,
+            stencil: flow.stencil,
             warnings: draft.notices.warnings(outlines),
             merged: draft.notices.merged(),
         }

@@ -6,12 +6,14 @@ mod build;
 mod region;
 mod search;
 mod shape;
+mod stencil;
 #[cfg(test)]
 pub mod tests;
 
 pub use glam::DVec3 as Vector;
 pub use region::{Plane, Region};
 pub use shape::Shape;
+pub use stencil::Stencil;
 
 use smallvec::SmallVec;
 

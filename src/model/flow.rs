@@ -57,7 +57,8 @@ impl Flow {
         let is_open = |index: usize| !sealed.contains(&(index as u32));
         let inner =
             mesh.faces.iter().enumerate().filter(|(i, f)| f.cells[1] != NONE && is_open(*i));
-        let faces = inner.map(|(_, face)| {
+        let faces = inner.map(|(index, face)| {
+            let face = &Face { area: network.stencil.area(mesh, index), ..*face };
             let [first, second] = face.cells.map(|cell| mesh.centres[cell as usize]);
             let resistances = face.cells.map(|cell| half_resistance(case, face, cell as usize));
             InnerFace { cells: face.cells, resistances, head: case.gravity.dot(first - second) }
@@ -118,8 +119,7 @@ pub fn permeability_along(case: &Case, cell: usize, direction: Vector) -> f64 {
 }
 
 fn half_resistance(case: &Case, face: &Face, cell: usize) -> f64 {
-    let arm = face.centre - case.mesh.centres[cell];
-    let distance = arm.length_squared() / arm.dot(face.normal).abs();
+    let distance = case.mesh.flow_length(cell, face);
     rock_resistance(permeability_along(case, cell, face.normal), face.area, distance)
 }
 

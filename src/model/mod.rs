@@ -31,7 +31,7 @@ pub use workload::Workload;
 use crate::Error;
 use crate::case::{Case, FractureProperties, RockType, Transfer};
 use crate::fracture::Network;
-use crate::mesh::Vector;
+use crate::mesh::{Stencil, Vector};
 use constraints::{BoundaryForce, Constraint};
 use numbering::{Counts, Numbering};
 use residuals::kernels::fluid::Properties;
@@ -217,7 +217,8 @@ fn cut_fractures(case: &Case) -> (Network, Vec<String>) {
     };
     let projected = case.fractures.transfer == Transfer::Pedfm;
     let is_barrier = |fracture, cell, normal| projected && is_tighter(fracture, cell, normal);
-    let network = Network::new(&case.mesh, &case.fractures.outlines, &is_barrier);
+    let stencil = Stencil::new(&case.mesh, &case.rock.permeability);
+    let network = Network::new(&case.mesh, stencil, &case.fractures.outlines, &is_barrier);
     let mut warnings = network.warnings.clone();
     let segments = network.segments.iter().filter(|_| !projected);
     let leaky = segments.filter(|s| is_tighter(s.fracture as usize, s.cell as usize, s.normal));

@@ -178,7 +178,7 @@ fn reference_hydrocoin_on_a_gmsh_mesh() {
 #[ignore = "needs POROFRAC_REFERENCE_DATA"]
 fn reference_single_fracture_in_3d() {
     let solution = solve(json!({
-        "grid": { "size": [100, 100, 100], "cells": [40, 40, 40] },
+        "grid": { "size": [100, 100, 100], "cells": [50, 40, 50] },
         "rock": { "permeability": 1e-6 },
         "regions": [{ "box": [[0, 0, 0], [100, 100, 10]], "rock": { "permeability": 1e-5 } }],
         "fractures": {

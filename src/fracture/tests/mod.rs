@@ -27,7 +27,9 @@ fn cut(mesh: &Mesh, shapes: &[Points]) -> Network {
 
 /// A network whose first outlines are barriers, checked.
 fn cut_with_barriers(mesh: &Mesh, shapes: &[Points], barriers: usize) -> Network {
-    let network = Network::new(mesh, &named(shapes), &|fracture, _, _| fracture < barriers);
+    let stencil = Stencil::new(mesh, &vec![Vector::ONE; mesh.cell_count()]);
+    let network =
+        Network::new(mesh, stencil, &named(shapes), &|fracture, _, _| fracture < barriers);
     check_cuts(mesh, &network);
     check_links(mesh, &network);
     network

@@ -365,3 +365,20 @@ fn newton_converges_quadratically_under_a_plastic_footing() {
     }
     assert!(pairs >= 3, "only {pairs} iterations were near enough to tell");
 }
+
+/// A sliding crack opens by `slip · tan ψ`, and bears a shear of `c + μ σ`.
+#[test]
+fn a_rough_crack_dilates_and_keeps_its_cohesion() {
+    let contact =
+        json!({"model": "coulomb", "friction": 0.5, "cohesion": 1e6, "dilation_angle": "10 deg"});
+    for enrichment in ENRICHMENTS {
+        let case = Case::json(include_str!("../../cases/sliding_crack.json"))
+            .set("fractures.enrichment", enrichment)
+            .set("fractures.contact", contact.clone());
+        let crack = run(case).fields().fractures;
+        let middle = crack.slip.len() / 2;
+        assert_near(crack.opening[middle], crack.slip[middle] * 10_f64.to_radians().tan(), 1e-2);
+        let strength = 1e6 - 0.5 * crack.effective_traction_normal[middle];
+        assert_near(crack.effective_traction_shear[middle], strength, 1e-6);
+    }
+}

@@ -62,7 +62,7 @@ pub(super) fn check<const I: usize, const O: usize>(erased: &Erased<I, O>) -> La
         let mut context = context(erased, &sample.memory, &mut memory);
         let (values, gradients) = erased.law.linearise(sample.at, &mut context);
         if !erased.is_sound(&values, &gradients) {
-            let worst = erased.describe_fault(sample.at, values, &sample.memory);
+            let worst = erased.describe_fault(sample.at, values, &context);
             return LawCheck { error: f64::INFINITY, worst, ..report };
         }
         // At rest all of a law's branches may meet, as at the tip of the friction cone. No

@@ -79,6 +79,11 @@ pub(super) trait Flat<const I: usize, const O: usize>: Send + Sync + 'static {
     fn memory_len(&self) -> usize {
         0
     }
+
+    /// What went wrong inside the law, where that says more than its results do.
+    fn explain(&self, _inputs: [f64; I], _context: &Context) -> Option<String> {
+        None
+    }
 }
 
 /// Results, and the gradient of each.
@@ -87,6 +92,7 @@ pub(super) type Linearised<const I: usize, const O: usize> = ([f64; O], [[f64; I
 pub(super) trait Compiled<const I: usize, const O: usize>: Send + Sync {
     fn values(&self, inputs: [f64; I], context: &mut Context) -> [f64; O];
     fn linearise(&self, inputs: [f64; I], context: &mut Context) -> Linearised<I, O>;
+    fn explanation(&self, inputs: [f64; I], context: &Context) -> Option<String>;
 }
 
 impl<L: Flat<I, O>, const I: usize, const O: usize> Compiled<I, O> for L {
@@ -99,6 +105,10 @@ impl<L: Flat<I, O>, const I: usize, const O: usize> Compiled<I, O> for L {
         let results = self.call(seeded, context);
         let gradient = |result: DualSVec64<I>| result.eps.0.map_or([0.0; I], Into::into);
         (results.map(|result| result.re), results.map(gradient))
+    }
+
+    fn explanation(&self, inputs: [f64; I], context: &Context) -> Option<String> {
+        self.explain(inputs, context)
     }
 }
 
@@ -149,7 +159,7 @@ impl<const I: usize, const O: usize> Erased<I, O> {
             self.law.linearise(at, context)
         };
         if !self.is_sound(&values, &gradients) {
-            self.record_fault(at, values, context.memory.old);
+            self.record_fault(at, values, context);
             return [D::from(f64::NAN); O];
         }
         from_fn(|i| chain(values[i], &gradients[i], &inputs))
@@ -162,17 +172,17 @@ impl<const I: usize, const O: usize> Erased<I, O> {
     }
 
     #[cold]
-    fn record_fault(&self, at: [f64; I], values: [f64; O], memory: &[f64]) {
+    fn record_fault(&self, at: [f64; I], values: [f64; O], context: &Context) {
         // An input that is already NaN is not this law's doing.
         if at.iter().all(|input| input.is_finite()) {
             let mut fault = self.origin.fault.lock().unwrap_or_else(PoisonError::into_inner);
-            fault.get_or_insert_with(|| self.describe_fault(at, values, memory));
+            fault.get_or_insert_with(|| self.describe_fault(at, values, context));
         }
     }
 
-    pub fn describe_fault(&self, at: [f64; I], values: [f64; O], memory: &[f64]) -> String {
+    pub fn describe_fault(&self, at: [f64; I], values: [f64; O], context: &Context) -> String {
         let Signature { results, bound, .. } = self.signature;
-        let place = self.describe_inputs(at, memory);
+        let place = self.describe_inputs(at, context.memory.old);
         let problem = match values.iter().position(|&value| !bound.admits(value)) {
             Some(i) => {
                 let (name, value, demand) = (results[i], readable(values[i]), bound.demand());
@@ -180,6 +190,7 @@ impl<const I: usize, const O: usize> Erased<I, O> {
             }
             None => format!("has no finite derivative at {place}"),
         };
+        let problem = self.law.explanation(at, context).unwrap_or(problem);
         format!("{}: the law `{}` {problem}", self.origin.key, self.origin.model)
     }
 

@@ -4,6 +4,7 @@ use super::{ContactInput, ContactLaw, ContactResponse, ContactState};
 use crate::Scalar;
 use crate::laws::{Memory, find_root};
 use crate::scalar::norm;
+use crate::suggest::readable;
 
 /// A law for `fractures.contact` that gives only the shear strength. Opening, sticking, the
 /// direction of sliding and the memory of the slip are worked out from it.
@@ -35,8 +36,7 @@ impl<L: FrictionLaw> ContactLaw for L {
         input: &ContactInput<D>,
         memory: &mut Memory,
     ) -> ContactResponse<D> {
-        let old_slip = memory.old.first().copied().unwrap_or(0.0);
-        let step = Step { law: self, old_slip, stiffness: input.stiffness };
+        let step = Step::new(self, input.stiffness, memory.old);
         let (response, excess) = step.project(input.trial_normal, input.trial_shear);
         if let Some(slip) = memory.new.first_mut() {
             *slip = step.slip(excess);
@@ -51,6 +51,22 @@ impl<L: FrictionLaw> ContactLaw for L {
     fn validate(&self) -> Result<(), String> {
         FrictionLaw::validate(self)
     }
+
+    /// Looks along the slip that this step could make for the first impossible strength.
+    fn explain(&self, input: &ContactInput<f64>, old: &[f64]) -> Option<String> {
+        const LOOKS: u32 = 1000;
+        let (step, trial) = (Step::new(self, input.stiffness, old), norm(&input.trial_shear));
+        let mut excesses = (0..=LOOKS).map(|look| trial * f64::from(look) / f64::from(LOOKS));
+        let strength = |excess| step.strength(input.trial_normal, excess);
+        let excess = excesses.find(|&excess| !(0.0..f64::INFINITY).contains(&strength(excess)))?;
+        let normal_stress = step.normal_stress(input.trial_normal, excess).max(0.0);
+        let [strength, normal_stress, slip] =
+            [strength(excess), normal_stress, step.slip(excess)].map(readable);
+        Some(format!(
+            "gave a shear strength of {strength} Pa at normal_stress = {normal_stress}, \
+             slip = {slip}; friction must be finite and not negative"
+        ))
+    }
 }
 
 /// A point that slid in the last step starts this one on the cone, give or take this much.
@@ -64,7 +80,11 @@ struct Step<'a, L> {
     stiffness: f64,
 }
 
-impl<L: FrictionLaw> Step<'_, L> {
+impl<'a, L: FrictionLaw> Step<'a, L> {
+    fn new(law: &'a L, stiffness: f64, old: &[f64]) -> Self {
+        Self { law, old_slip: old.first().copied().unwrap_or(0.0), stiffness }
+    }
+
     fn slip<D: Scalar>(&self, excess: D) -> D {
         excess / self.stiffness + self.old_slip
     }

@@ -118,6 +118,12 @@ pub trait ContactLaw: Send + Sync + 'static {
     fn validate(&self) -> Result<(), String> {
         Ok(())
     }
+
+    /// Why it has no traction for this input, if it can tell.
+    #[doc(hidden)]
+    fn explain(&self, _input: &ContactInput<f64>, _old: &[f64]) -> Option<String> {
+        None
+    }
 }
 
 const SIGNATURE: Signature<6, 3> = Signature {
@@ -135,21 +141,26 @@ const SIGNATURE: Signature<6, 3> = Signature {
     usual_constants: &[1e10],
 };
 
+fn unflatten<D>(inputs: [D; 6], context: &Context) -> ContactInput<D> {
+    let [normal, shear_1, shear_2, opening, slip_1, slip_2] = inputs;
+    ContactInput::new(normal, [shear_1, shear_2], opening, [slip_1, slip_2], context.constants[0])
+}
+
 struct Adapter<L>(L);
 
 impl<L: ContactLaw> Flat<6, 3> for Adapter<L> {
     fn call<D: Scalar>(&self, inputs: [D; 6], context: &mut Context) -> [D; 3] {
-        let [normal, shear_1, shear_2, opening, slip_1, slip_2] = inputs;
-        let stiffness = context.constants[0];
-        let input =
-            ContactInput::new(normal, [shear_1, shear_2], opening, [slip_1, slip_2], stiffness);
-        let response = self.0.traction(&input, &mut context.memory);
+        let response = self.0.traction(&unflatten(inputs, context), &mut context.memory);
         context.state = response.state;
         [response.normal, response.shear[0], response.shear[1]]
     }
 
     fn memory_len(&self) -> usize {
         self.0.memory_len()
+    }
+
+    fn explain(&self, inputs: [f64; 6], context: &Context) -> Option<String> {
+        self.0.explain(&unflatten(inputs, context), context.memory.old)
     }
 }
 

@@ -1,16 +1,19 @@
 //! Finds the barriers that a path between two control volumes crosses.
 
 use super::Site;
+use super::draft::Joint;
 use super::facet::Facet;
 use super::groups::Boxes;
 use super::segments::Layout;
-use crate::mesh::{Plane, Vector, range};
+use crate::mesh::{Vector, range};
 
 /// The facets of every barrier.
 pub struct Walls<'a> {
     layout: &'a Layout<'a>,
     facets: Vec<(u32, Facet<'a>)>,
     boxes: Boxes,
+    /// By segment.
+    junctions_of: Vec<Vec<&'a Joint>>,
     /// A wall reaches this far beyond its edges, which closes the gaps within the tolerance.
     margin: f64,
 }
@@ -36,7 +39,11 @@ impl<'a> Walls<'a> {
             barriers.flat_map(|(s, segment)| segment.facets().map(move |f| (s, f))).collect();
         let margin = 2.0 * layout.grid.tolerance;
         let boxes = Boxes::new(facets.iter().map(|(_, facet)| facet.corners), margin);
-        Walls { layout, facets, boxes, margin }
+        let mut junctions_of = vec![Vec::new(); layout.segments.len()];
+        for junction in &layout.junctions {
+            junction.between.iter().for_each(|&end| junctions_of[end as usize].push(junction));
+        }
+        Walls { layout, facets, boxes, junctions_of, margin }
     }
 
     /// Moves a point inwards by more than the margin. A centre that lies on a barrier, or in line
@@ -60,6 +67,16 @@ impl<'a> Walls<'a> {
 
     /// The crossings of a nudged path through rock, in order.
     pub fn hits(&self, path: [Vector; 3]) -> Vec<Hit> {
+        let bent = self.hits_on(path);
+        if bent.len() < 2 {
+            return bent;
+        }
+        // The bend may only step across a barrier and back.
+        let straight = self.hits_on([path[0], path[0].midpoint(path[2]), path[2]]);
+        if straight.len() < bent.len() { straight } else { bent }
+    }
+
+    fn hits_on(&self, path: [Vector; 3]) -> Vec<Hit> {
         let mut found = Vec::new();
         for (segment, facet) in self.boxes.near(&path, 0.0).map(|index| self.facets[index]) {
             for (start, line) in [(0.0, [path[0], path[1]]), (1.0, [path[1], path[2]])] {
@@ -81,11 +98,11 @@ impl<'a> Walls<'a> {
             )
         };
         found.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
-        self.net(found)
+        self.distinct(found)
     }
 
-    /// Counts a crossing at the edge between two facets once, and a step across and back not at all.
-    fn net(&self, found: Vec<Hit>) -> Vec<Hit> {
+    /// Counts a crossing at the edge between two facets once.
+    fn distinct(&self, found: Vec<Hit>) -> Vec<Hit> {
         let mut distinct: Vec<Hit> = Vec::new();
         for hit in found {
             let last = distinct
@@ -100,18 +117,7 @@ impl<'a> Walls<'a> {
                 _ => distinct.push(hit),
             }
         }
-        let mut net: Vec<Hit> = Vec::new();
-        for hit in distinct {
-            let undoes = |last: &mut Hit| {
-                self.sheet(last.segment) == self.sheet(hit.segment)
-                    && last.rising != hit.rising
-                    && last.normal.dot(hit.normal) > 1.0 - 1e-9
-            };
-            if net.pop_if(undoes).is_none() {
-                net.push(hit);
-            }
-        }
-        net
+        distinct
     }
 
     /// The crossings of a nudged path that serves these segments. A barrier does not obstruct
@@ -119,29 +125,52 @@ impl<'a> Walls<'a> {
     pub fn hits_along(&self, path: [Vector; 3], segments: &[u32]) -> Vec<Hit> {
         let mut hits = self.hits(path);
         hits.retain(|hit| {
-            let own = |&s: &u32| {
-                self.layout.is_barrier[s as usize] && self.sheet(s) == self.sheet(hit.segment)
-            };
-            let facets = segments.iter().flat_map(|&segment| self.layout.segment(segment).facets());
-            let nearest =
-                facets.min_by(|a, b| a.distance(hit.point).total_cmp(&b.distance(hit.point)));
-            !segments.iter().any(own)
-                && nearest.is_none_or(|facet| self.straddles(hit, &facet.plane()))
+            let sheet = self.sheet(hit.segment);
+            let own = |&s: &u32| self.layout.is_barrier[s as usize] && self.sheet(s) == sheet;
+            !segments.iter().any(own) && !self.ends_on(sheet, segments)
         });
         hits
     }
 
-    /// Whether the barrier at a hit goes on to both sides of a plane, as far as there is rock.
-    fn straddles(&self, hit: &Hit, plane: &Plane) -> bool {
-        let near =
-            self.boxes.near(&[hit.point], 20.0 * self.margin).map(|index| self.facets[index]);
-        let same = near.filter(|&(segment, _)| self.sheet(segment) == self.sheet(hit.segment));
-        let corners = same.flat_map(|(_, facet)| facet.corners);
-        let [below, above] = range(corners.map(|&corner| plane.distance(corner)));
-        let foot = hit.point - plane.distance(hit.point) * plane.normal;
-        let is_outside = |side: f64| {
-            self.layout.grid.mesh.locate(foot + side * self.margin * plane.normal).is_none()
-        };
-        (below < -self.margin || is_outside(-1.0)) && (above > self.margin || is_outside(1.0))
+    /// Whether a barrier meets a fracture at or next to these segments, and stops there.
+    fn ends_on(&self, barrier: u32, segments: &[u32]) -> bool {
+        let next =
+            segments.iter().flat_map(|&s| self.layout.seams_of(s).map(move |seam| seam.other(s)));
+        let mut meets = false;
+        for segment in segments.iter().copied().chain(next) {
+            for junction in &self.junctions_of[segment as usize] {
+                if self.sheet(junction.other(segment)) == barrier {
+                    if self.goes_on(barrier, segment, junction.centre()) {
+                        return false;
+                    }
+                    meets = true;
+                }
+            }
+        }
+        meets
+    }
+
+    /// Whether a barrier goes on past a point where it meets a segment, as far as there is rock.
+    fn goes_on(&self, barrier: u32, segment: u32, point: Vector) -> bool {
+        let near = self.boxes.near(&[point], 10.0 * self.margin).map(|index| self.facets[index]);
+        let walls: Vec<Facet> =
+            near.filter(|wall| self.sheet(wall.0) == barrier).map(|wall| wall.1).collect();
+        // A bend that touches the fracture is no end, and a nudged centre may lie within it.
+        if walls.iter().any(|wall| wall.normal.dot(walls[0].normal) < 1.0 - 1e-6) {
+            return true;
+        }
+        let mut there = self
+            .layout
+            .segment(segment)
+            .facets()
+            .filter(|facet| facet.distance(point) <= self.margin);
+        there.any(|facet| {
+            let corners = walls.iter().flat_map(|wall| wall.corners);
+            let [below, above] = range(corners.map(|&corner| facet.plane().distance(corner)));
+            let is_outside = |side: f64| {
+                self.layout.grid.mesh.locate(point + side * self.margin * facet.normal).is_none()
+            };
+            (below < -self.margin || is_outside(-1.0)) && (above > self.margin || is_outside(1.0))
+        })
     }
 }

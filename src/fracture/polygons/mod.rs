@@ -6,11 +6,11 @@ mod sheets;
 
 use super::cuts::up_to_junctions;
 use super::draft::{Draft, Grid, Joint, OVERSHOOT, Patch};
-use super::outline::edges;
+
 use super::{Cut, Outline};
-use crate::mesh::{NONE, Plane, Region, Vector, range};
+use crate::mesh::{NONE, Region, Vector, range};
 use hinges::{Surfaces, is_hinge};
-use section::{Section, covered_share, covered_stretches, in_cell};
+use section::{Section, covered_share, covered_stretches, edges_in_cell, in_cell};
 use sheets::{Sheet, Tile};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
@@ -33,6 +33,14 @@ impl<'a> Slice<'a> {
     /// Each patch, with its tiles.
     fn patches(&self) -> impl Iterator<Item = (u32, &[&'a Tile])> {
         (self.first_patch..).zip(self.tiles.chunk_by(|a, b| a.fracture == b.fracture))
+    }
+
+    /// The joints from another patch to those of this slice that cover a line.
+    fn joints(&self, grid: &Grid, from: u32, line: [Vector; 2]) -> impl Iterator<Item = Joint> {
+        self.patches().flat_map(move |(patch, tiles)| {
+            let stretches = covered_stretches(grid, tiles, line).into_iter();
+            stretches.map(move |stretch| Joint::along([from, patch], stretch))
+        })
     }
 }
 
@@ -165,24 +173,11 @@ impl<'a> Layer<'a> {
     /// Adds the seams between different outlines of a sheet that share an edge in a cell.
     fn join_abutting(&mut self, index: usize) {
         let (grid, slice) = (self.grid, &self.slices[index]);
-        let within_cell = |edge: [Vector; 2]| {
-            let mut swollen = grid
-                .mesh
-                .cell_planes(slice.cell)
-                .map(|face| Plane { point: grid.swell(face.point), ..face });
-            let part = swollen.try_fold(Region::flat(&edge), |part, face| part.behind(&face))?;
-            Some([part.corners()[0], part.corners()[1]])
-        };
         for (patch, tiles) in slice.patches().skip(1) {
-            for edge in
-                tiles.iter().flat_map(|tile| edges(tile.region.corners())).filter_map(within_cell)
-            {
-                for (other, others) in slice.patches().take_while(|&(other, _)| other < patch) {
-                    let stretches = covered_stretches(grid, others, edge).into_iter();
-                    self.draft
-                        .seams
-                        .extend(stretches.map(|line| Joint::along([other, patch], line)));
-                }
+            for edge in edges_in_cell(grid, slice.cell, tiles) {
+                let joints =
+                    slice.joints(grid, patch, edge).filter(|joint| joint.between[1] < patch);
+                self.draft.seams.extend(joints);
             }
         }
     }
@@ -238,22 +233,32 @@ impl<'a> Layer<'a> {
 
     /// Adds the junctions of two slices in one cell, and says whether there are any.
     fn cross(&mut self, first: usize, second: usize) -> bool {
+        let (grid, junctions) = (self.grid, &mut self.draft.junctions);
         let (first, second) = (&self.slices[first], &self.slices[second]);
-        let Some(line) = first.section.crossed_by(&self.sheets[second.sheet].plane) else {
-            return false;
-        };
-        let before = self.draft.junctions.len();
-        for (patch, tiles) in first.patches() {
-            for stretch in covered_stretches(self.grid, tiles, line) {
-                for (other, others) in second.patches() {
-                    let shared = covered_stretches(self.grid, others, stretch).into_iter();
-                    self.draft
-                        .junctions
-                        .extend(shared.map(|line| Joint::along([patch, other], line)));
+        let before = junctions.len();
+        if let Some(line) = first.section.crossed_by(&self.sheets[second.sheet].plane) {
+            for (patch, tiles) in first.patches() {
+                for stretch in covered_stretches(grid, tiles, line) {
+                    junctions.extend(second.joints(grid, patch, stretch));
                 }
             }
         }
-        self.draft.junctions.len() > before
+        // At a shallow angle, the least gap puts the planes' crossing far from where the edges meet.
+        for (own, other) in [(first, second), (second, first)] {
+            if junctions.len() > before {
+                break;
+            }
+            let plane = self.sheets[other.sheet].plane;
+            let lies_on = |edge: &[Vector; 2]| {
+                edge.iter().all(|&end| plane.distance(end).abs() <= grid.tolerance)
+            };
+            for (patch, tiles) in own.patches() {
+                for edge in edges_in_cell(grid, own.cell, tiles).filter(lies_on) {
+                    junctions.extend(other.joints(grid, patch, edge));
+                }
+            }
+        }
+        junctions.len() > before
     }
 
     /// If a slice's sheet stays on one side of a host's plane but for an overshoot: whether that
@@ -266,7 +271,8 @@ impl<'a> Layer<'a> {
             range(corners.map(|&corner| host.plane.distance(corner)))
         });
         let sine = sheet.plane.normal.cross(host.plane.normal).length();
-        let limit = OVERSHOOT * self.grid.mesh.width(self.slices[own].cell) * sine;
+        let limit =
+            OVERSHOOT * self.grid.mesh.width(self.slices[own].cell) * sine + self.grid.tolerance;
         let overshoot = above.min(-below);
         (overshoot < limit).then_some((above > -below, overshoot))
     }

@@ -2,6 +2,7 @@
 
 use super::sheets::Tile;
 use crate::fracture::draft::Grid;
+use crate::fracture::outline::edges;
 use crate::mesh::{Plane, Region, Vector};
 use smallvec::SmallVec;
 
@@ -76,6 +77,20 @@ pub fn in_cell(grid: &Grid, cell: usize, tile: &Tile) -> Option<Region> {
         })
     })?;
     (part.measure() > grid.noise * grid.tolerance).then_some(part)
+}
+
+/// The parts of some tiles' edges that are in a swollen cell.
+pub fn edges_in_cell(
+    grid: &Grid,
+    cell: usize,
+    tiles: &[&Tile],
+) -> impl Iterator<Item = [Vector; 2]> {
+    tiles.iter().flat_map(|tile| edges(tile.region.corners())).filter_map(move |edge| {
+        let part = grid.mesh.cell_planes(cell).try_fold(Region::flat(&edge), |part, face| {
+            part.behind(&Plane { point: grid.swell(face.point), ..face })
+        })?;
+        Some([part.corners()[0], part.corners()[1]])
+    })
 }
 
 /// The stretches of a line that some tiles cover.

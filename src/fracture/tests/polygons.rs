@@ -160,6 +160,16 @@ fn a_fracture_bent_along_an_edge_has_the_cuts_of_the_plane_polyline() {
     }
 }
 
+#[test]
+fn panels_at_a_shallow_angle_are_joined_across_a_small_step() {
+    for step in [0.0, 5e-4, -5e-4] {
+        let [near, far] = [1.5 + step, 1.52];
+        let tilted =
+            polygon(&[[2.3, 1.0, near], [3.9, 1.0, far], [3.9, 3.0, far], [2.3, 3.0, near]]);
+        assert_eq!(flow_groups(&in_base(&[rectangle([0.5, 1.0], [2.3, 3.0], 1.5), tilted])), 1);
+    }
+}
+
 fn centre() -> impl Strategy<Value = [f64; 3]> {
     [coordinate(2, 4), coordinate(2, 4), coordinate(2, 4)]
 }

@@ -94,13 +94,11 @@ fn cut(grid: &Grid, chain: &Chain, passage: &Passage) -> Option<Cut> {
             .map_or_else(|| chain.point_at(passage.arcs[k]), |gate| grid.swell(gate.point))
     });
     // A chord across the very corner of a cell has lost most of its digits; an edge has not.
-    let [first, last] = passage.arcs.map(|arc| chain.edge_at(arc));
-    let along_edge = chain.edges[first].direction();
-    let is_straight = first == last && passage.arcs[1] - passage.arcs[0] > grid.noise;
+    let along_edge =
+        chain.edges[chain.edge_at(passage.arcs[0].midpoint(passage.arcs[1]))].direction();
     let chord = (end - start).normalize_or(along_edge);
-    let error = grid.mesh.rounding() / start.distance(end);
-    let direction =
-        if is_straight || chord.distance(along_edge) < error { along_edge } else { chord };
+    let error = 4.0 * grid.mesh.rounding() / start.distance(end);
+    let direction = if chord.distance(along_edge) < error { along_edge } else { chord };
 
     let [entry, exit] = match passage.gates {
         [Some(entry), Some(exit)] => [entry, exit],

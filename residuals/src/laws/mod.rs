@@ -54,6 +54,7 @@ pub struct Memory<'a> {
 
 impl<'a> Memory<'a> {
     /// Copies `old` into `new`, which must be as long.
+    #[inline]
     pub fn new(old: &'a [f64], new: &'a mut [f64]) -> Self {
         new.copy_from_slice(old);
         Self { old, new }

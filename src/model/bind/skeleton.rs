@@ -182,6 +182,8 @@ impl Loads {
 }
 
 impl Kernel<Model> for Loads {
+    const FILLS_ITS_DUALS: bool = true;
+
     fn count(&self, model: &Model) -> usize {
         model.case.mesh.cell_count()
     }

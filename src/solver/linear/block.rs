@@ -69,7 +69,7 @@ impl Block {
         let (size, values) = (unknowns.len(), vec![0.0; columns.len()]);
         let matrix = Matrix::new((size, size), &starts, &columns, &values);
         let tree = Tree::new(matrix, &unknowns, structure);
-        let (ordered, work) = (vec![0.0; size], vec![0.0; tree.root.totals.size]);
+        let (ordered, work) = (vec![0.0; size], vec![0.0; tree.totals().work]);
         let scales = Equilibration::new(size);
         Self {
             unknowns,
@@ -97,20 +97,20 @@ impl Block {
 
     /// The most that it takes, with fronts open on a few threads.
     pub fn bytes(&self, precision: Precision) -> usize {
-        let totals = &self.tree.root.totals;
-        let tables = 24 * self.values.len() + 12 * totals.size + 52 * self.local.len();
+        let totals = self.tree.totals();
+        let tables = 24 * self.values.len() + 4 * self.tree.borders.len() + 64 * self.local.len();
         tables + precision as usize * (totals.stored() + 2 * totals.peak)
     }
 
     pub fn factoring_work(&self, precision: Precision) -> f64 {
-        let totals = &self.tree.root.totals;
+        let totals = self.tree.totals();
         let per_byte = work::FLOP_BYTE * totals.flops + work::FRONT_BYTE * totals.area as f64;
         per_byte * f64::from(precision as u8) + work::GATHERED_ENTRY * self.values.len() as f64
     }
 
     /// Of one solve and one product.
     pub fn iteration_work(&self, precision: Precision) -> f64 {
-        work::SWEPT_BYTE * (precision as usize * self.tree.root.totals.stored()) as f64
+        work::SWEPT_BYTE * (precision as usize * self.tree.totals().stored()) as f64
             + work::MULTIPLIED_ENTRY * self.values.len() as f64
             + work::UNKNOWN * self.local.len() as f64
     }

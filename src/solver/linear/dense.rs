@@ -8,7 +8,9 @@ use std::ops::AddAssign;
 
 /// Rows in a strip of a packed matrix.
 const STRIP: usize = 8;
-/// Columns that are inverted one by one, and that are packed together.
+/// Columns that are packed together.
+const TILE: usize = 64;
+/// Columns that are inverted one by one.
 const PANEL: usize = 16;
 /// Products wider than this are halved, whatever the number of threads, to keep the same bits.
 const COLUMNS_PER_TASK: usize = 768;
@@ -152,21 +154,28 @@ pub fn packed_length(rows: usize, columns: usize) -> usize {
 /// Drops the negligible entries of `matrix`, and copies it in strips of a few rows, so that a
 /// product with a vector reads memory straight through and keeps its sums in registers.
 pub fn pack<T: Real>(mut matrix: MatMut<T>, packed: &mut [T]) {
-    let (width, packed) = (matrix.ncols(), packed.as_chunks_mut::<STRIP>().0);
+    let (height, width) = matrix.shape();
+    let packed = packed.as_chunks_mut::<STRIP>().0;
+    let kept = |value: T| if value.magnitude() < T::NEGLIGIBLE { T::default() } else { value };
     vectorized(
         #[inline(always)]
         || {
-            let kept =
-                |value: T| if value.magnitude() < T::NEGLIGIBLE { T::default() } else { value };
-            for index in 0..width {
-                let (pieces, rest) = column(matrix.rb_mut(), index).as_chunks_mut::<STRIP>();
-                for (strip, piece) in pieces.iter_mut().enumerate() {
-                    piece.iter_mut().for_each(|value| *value = kept(*value));
-                    packed[strip * width + index] = *piece;
-                }
-                for (lane, value) in rest.iter_mut().enumerate() {
-                    *value = kept(*value);
-                    packed[pieces.len() * width + index][lane] = *value;
+            for first in (0..width).step_by(TILE) {
+                let tile = first..width.min(first + TILE);
+                for (strip, top) in (0..height).step_by(STRIP).enumerate() {
+                    let pieces = &mut packed[strip * width..][tile.clone()];
+                    for (index, piece) in tile.clone().zip(pieces) {
+                        let rest = &mut column(matrix.rb_mut(), index)[top..];
+                        if let Some(whole) = rest.first_chunk_mut::<STRIP>() {
+                            whole.iter_mut().for_each(|value| *value = kept(*value));
+                            *piece = *whole;
+                        } else {
+                            for (lane, value) in piece.iter_mut().zip(rest) {
+                                *value = kept(*value);
+                                *lane = *value;
+                            }
+                        }
+                    }
                 }
             }
         },

@@ -32,7 +32,7 @@ impl Direct {
     pub fn new(pattern: Matrix, structure: &Structure, memory: Memory) -> Result<Self, String> {
         let size = pattern.rows();
         let all: Vec<u32> = (0..size as u32).collect();
-        let stored = Tree::new(pattern, &all, structure).root.totals.stored();
+        let stored = Tree::new(pattern, &all, structure).totals().stored();
         memory.check(WHAT, stored * BYTES_PER_DISSECTED_ENTRY)?;
         let starts: Vec<u32> = pattern.proper_indptr().iter().map(|&start| start as u32).collect();
         let symbolic = factorize_symbolic_lu(transpose(&starts, &pattern), Default::default())

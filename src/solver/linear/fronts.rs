@@ -6,15 +6,17 @@ use super::graph::{Graph, Lists};
 use super::{Matrix, Structure};
 use std::ops::Range;
 
+/// Subtrees that store fewer numbers stay on one thread.
+const PARALLEL_NUMBERS: usize = 200_000;
+
 /// A dense matrix over the unknowns that it eliminates (its pivots), and then the later unknowns
 /// that they are coupled to (its border).
 pub struct Front {
     pub pivots: usize,
-    /// The place in the parent's front of each unknown of the border, in increasing order.
-    pub border: Vec<u32>,
-    /// Its run of [`Tree::entries`].
+    /// Its runs of [`Tree::borders`] and of [`Tree::entries`].
+    pub border: Range<usize>,
     pub entries: Range<usize>,
-    pub children: Option<Box<[Front; 2]>>,
+    pub children: Option<[usize; 2]>,
     pub totals: Totals,
 }
 
@@ -25,8 +27,9 @@ pub struct Totals {
     /// Numbers that the forward and the backward sweep read.
     pub forward: usize,
     pub backward: usize,
-    /// The sum of the fronts' sizes, and of their squares.
-    pub size: usize,
+    /// The places that a sweep needs for the rows of the fronts that it has open.
+    pub work: usize,
+    /// The sum of the squares of the fronts' sizes.
     pub area: usize,
     /// The most numbers that fronts hold at one time, on one thread.
     pub peak: usize,
@@ -44,23 +47,29 @@ impl Front {
         self.pivots + self.border.len()
     }
 
-    fn count(&mut self) {
+    /// Whether its two children may be worked on at once.
+    pub fn forks(&self) -> bool {
+        self.totals.stored() > PARALLEL_NUMBERS
+    }
+
+    fn count(&mut self, earlier: &[Front]) {
         let (pivots, border, size) = (self.pivots, self.border.len(), self.size());
         let mut totals = Totals {
             pivots,
             forward: packed_length(pivots, pivots) + packed_length(border, pivots),
             backward: packed_length(pivots, border),
-            size,
+            work: 0,
             area: size * size,
             peak: 0,
             flops: 2.0 * pivots as f64 * (pivots * size + border * border) as f64,
         };
-        let mut waiting = 0;
-        for child in self.children.iter().flat_map(|children| children.iter()) {
+        let (mut waiting, mut work_of_both) = (0, 0);
+        for child in self.children.iter().flatten().map(|&child| &earlier[child]) {
             totals.pivots += child.totals.pivots;
             totals.forward += child.totals.forward;
             totals.backward += child.totals.backward;
-            totals.size += child.totals.size;
+            totals.work = totals.work.max(child.totals.work);
+            work_of_both += child.totals.work;
             totals.area += child.totals.area;
             totals.flops += child.totals.flops;
             totals.peak = totals.peak.max(waiting + child.totals.peak);
@@ -68,6 +77,7 @@ impl Front {
         }
         totals.peak = totals.peak.max(waiting + size * size);
         self.totals = totals;
+        self.totals.work = size + if self.forks() { work_of_both } else { totals.work };
     }
 }
 
@@ -79,11 +89,15 @@ pub struct Entry {
     pub column: u32,
 }
 
+/// Its lists are flat and in the order of the sweeps, which then never wait for memory.
 pub struct Tree {
     /// The rows of the matrix in the order of their elimination: children before their parent.
     pub order: Vec<u32>,
     pub entries: Vec<Entry>,
-    pub root: Front,
+    /// For each unknown of a front's border, its place in the parent's front, in increasing order.
+    pub borders: Vec<u32>,
+    /// The root is the last.
+    pub fronts: Vec<Front>,
 }
 
 impl Tree {
@@ -107,12 +121,42 @@ impl Tree {
             }
         });
         let place = vec![0; unknowns.len()];
-        let mut builder =
-            Builder { graph: &graph, vertices: &vertices, rank: &rank, entries, place };
-        let (root, _) = builder.front(&domain, 0);
+        let mut builder = Builder {
+            graph: &graph,
+            vertices: &vertices,
+            rank: &rank,
+            entries,
+            place,
+            borders: Vec::new(),
+            fronts: Vec::new(),
+        };
+        builder.add_fronts(&domain, 0);
         let order =
             vertices.iter().flat_map(|&v| graph.unknowns(v)).map(|row| row as u32).collect();
-        Self { order, entries: builder.entries.items, root }
+        Self {
+            order,
+            entries: builder.entries.items,
+            borders: builder.borders,
+            fronts: builder.fronts,
+        }
+    }
+
+    pub fn root(&self) -> &Front {
+        &self.fronts[self.fronts.len() - 1]
+    }
+
+    pub fn totals(&self) -> &Totals {
+        &self.root().totals
+    }
+
+    #[inline(always)]
+    pub fn children(&self, front: &Front) -> Option<(&Front, &Front)> {
+        front.children.map(|[left, right]| (&self.fronts[left], &self.fronts[right]))
+    }
+
+    #[inline(always)]
+    pub fn border(&self, front: &Front) -> &[u32] {
+        &self.borders[front.border.clone()]
     }
 }
 
@@ -124,39 +168,43 @@ struct Builder<'a> {
     entries: Lists<Entry>,
     /// Of each unknown, in the front being built.
     place: Vec<u32>,
+    /// A border holds unknowns until the parent turns them into places.
+    borders: Vec<u32>,
+    fronts: Vec<Front>,
 }
 
 impl Builder<'_> {
-    /// The front of the domain that starts at rank `first`, and the ranks of its border. The
-    /// border holds unknowns until the parent turns them into places.
-    fn front(&mut self, domain: &Domain, first: usize) -> (Front, Vec<usize>) {
+    /// Adds those of the domain that starts at rank `first`, and returns the ranks of its border.
+    fn add_fronts(&mut self, domain: &Domain, first: usize) -> Vec<usize> {
         let mut own = first..first + domain.vertices;
         let mut later = Vec::new();
-        let mut children = domain.halves.as_ref().map(|halves| {
-            Box::new(halves.each_ref().map(|half| {
-                let (child, border) = self.front(half, own.start);
+        let children = domain.halves.as_ref().map(|halves| {
+            halves.each_ref().map(|half| {
+                later.extend(self.add_fronts(half, own.start));
                 own.start += half.vertices;
-                later.extend(border);
-                child
-            }))
+                self.fronts.len() - 1
+            })
         });
         for &vertex in &self.vertices[own.clone()] {
             later.extend(self.graph.neighbours(vertex).iter().map(|&to| self.rank[to as usize]));
         }
         later.retain(|&rank| rank >= own.end);
-        later.sort_unstable();
+        // Most of it is in two sorted runs, which the stable sort only has to merge.
+        later.sort();
         later.dedup();
 
         let unknowns = |rank: usize| self.graph.unknowns(self.vertices[rank]).map(|u| u as u32);
-        let border: Vec<u32> = later.iter().copied().flat_map(unknowns).collect();
+        let start = self.borders.len();
+        self.borders.extend(later.iter().copied().flat_map(unknowns));
+        let border = start..self.borders.len();
         let mut size = 0;
-        for unknown in own.clone().flat_map(unknowns).chain(border.iter().copied()) {
+        for unknown in own.clone().flat_map(unknowns).chain(self.borders[start..].iter().copied()) {
             self.place[unknown as usize] = size;
             size += 1;
         }
         let localise = |unknown: &mut u32| *unknown = self.place[*unknown as usize];
-        for child in children.iter_mut().flat_map(|children| children.iter_mut()) {
-            child.border.iter_mut().for_each(localise);
+        for &child in children.iter().flatten() {
+            self.borders[self.fronts[child].border.clone()].iter_mut().for_each(localise);
         }
         let entries = self.entries.starts[own.start]..self.entries.starts[own.end];
         for entry in &mut self.entries.items[entries.clone()] {
@@ -165,7 +213,8 @@ impl Builder<'_> {
         }
         let pivots = size as usize - border.len();
         let mut front = Front { pivots, border, entries, children, totals: Totals::default() };
-        front.count();
-        (front, later)
+        front.count(&self.fronts);
+        self.fronts.push(front);
+        later
     }
 }

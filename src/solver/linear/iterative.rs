@@ -173,14 +173,16 @@ impl Krylov {
             residual.copy_from_slice(goal.rhs);
             norm = goal.size;
         }
-        let (first, mut spent, mut sound) = (norm, 0, true);
+        let (mut spent, mut sound) = (0, true);
         while norm > goal.target() && spent < budget && sound {
             gmres.start(residual, system.row_scale, norm);
             while gmres.estimate() > goal.target() && !gmres.is_full() && spent < budget && sound {
+                let before = gmres.estimate();
                 sound = gmres.step(|from, to, image| preconditioner.apply(system, from, to, image));
                 spent += 1;
                 counts.iterations += 1;
-                let remaining = remaining_iterations(first, gmres.estimate(), goal.target(), spent);
+                let remaining =
+                    remaining_iterations(before, gmres.estimate(), goal.target(), spent);
                 if std::env::var_os("LINEAR_TRACE").is_some() {
                     eprint!(
                         "{spent:3} {:.1e}/{:.0e}",
@@ -204,11 +206,11 @@ impl Krylov {
     }
 }
 
-/// At the mean rate so far, but cautiously: GMRES often starts on a plateau and then speeds up.
-fn remaining_iterations(first: f64, now: f64, target: f64, spent: usize) -> f64 {
+/// At the rate of the last iteration, but cautiously: GMRES often leaves a plateau by itself.
+fn remaining_iterations(before: f64, now: f64, target: f64, spent: usize) -> f64 {
     if now <= target {
         return 0.0;
     }
-    let ratio = libm::log(now / target) / libm::log(first / now).max(f64::MIN_POSITIVE);
-    spent as f64 * ratio.min(4.0)
+    let at_this_rate = libm::log(now / target) / libm::log(before / now).max(f64::MIN_POSITIVE);
+    at_this_rate.ceil().min(4.0 * spent as f64)
 }

@@ -5,13 +5,11 @@
 //! sweeps are plain products that run at the speed of memory. Pivots are sought within `A` only.
 
 use super::dense::{Real, add_packed_product, add_product, invert, pack, packed_length};
-use super::fronts::{Entry, Front, Tree};
+use super::fronts::{Front, Tree};
 use super::vectors::vectorized;
 use faer::MatMut;
 use faer::reborrow::{Reborrow, ReborrowMut};
 
-/// Subtrees that store fewer numbers stay on one thread.
-const PARALLEL_NUMBERS: usize = 200_000;
 /// From this size on, a border is added to the parent in contiguous runs.
 const LONG_BORDER: usize = 64;
 
@@ -25,28 +23,20 @@ pub struct Factor<T> {
 impl<T: Real> Factor<T> {
     /// `values` are those of an equilibrated matrix with the pattern that `tree` was made for.
     pub fn compute(&mut self, tree: &Tree, values: &[f64]) {
-        self.forward.resize(tree.root.totals.forward, T::default());
-        self.backward.resize(tree.root.totals.backward, T::default());
-        factor(&tree.root, (&tree.entries, values), &mut self.forward, &mut self.backward);
+        self.forward.resize(tree.totals().forward, T::default());
+        self.backward.resize(tree.totals().backward, T::default());
+        factor(tree, tree.root(), values, &mut self.forward, &mut self.backward);
     }
 
-    /// `x` is in the order of elimination. `work` has a place for each row of every front.
+    /// `x` is in the order of elimination, and `work` is as long as the tree's totals ask.
     pub fn solve(&self, tree: &Tree, x: &mut [f64], work: &mut [f64]) {
-        sweep_forward(&tree.root, &self.forward, x, work);
-        sweep_backward(&tree.root, &self.backward, x, work, &[]);
+        sweep_forward(tree, tree.root(), &self.forward, x, work);
+        sweep_backward(tree, tree.root(), &self.backward, x, work, &[]);
     }
 }
 
-fn both<R: Send>(
-    parent: &Front,
-    left: impl FnOnce() -> R + Send,
-    right: impl FnOnce() -> R + Send,
-) -> [R; 2] {
-    if parent.totals.stored() > PARALLEL_NUMBERS && rayon::current_num_threads() > 1 {
-        rayon::join(left, right).into()
-    } else {
-        [left(), right()]
-    }
+fn is_shared(front: &Front) -> bool {
+    front.forks() && rayon::current_num_threads() > 1
 }
 
 /// Takes the first `count` items off `items`.
@@ -56,28 +46,29 @@ fn take<'a, T>(items: &mut &'a mut [T], count: usize) -> &'a mut [T] {
 
 /// Factors a subtree, and returns its top front, whose last block is the parent's to add.
 fn factor<T: Real>(
+    tree: &Tree,
     front: &Front,
-    matrix: (&[Entry], &[f64]),
+    values: &[f64],
     mut forward: &mut [T],
     backward: &mut [T],
 ) -> Vec<T> {
     let (pivots, border, size) = (front.pivots, front.border.len(), front.size());
-    let (own_backward, mut backward) = backward.split_at_mut(packed_length(pivots, border));
-    let below = front.children.as_deref().map(|children| {
-        let [left, right] = children.each_ref().map(|child| {
-            let forward = take(&mut forward, child.totals.forward);
-            let backward = take(&mut backward, child.totals.backward);
-            move || factor(child, matrix, forward, backward)
-        });
-        children.iter().zip(both(front, left, right))
+    let (own_backward, backward) = backward.split_at_mut(packed_length(pivots, border));
+    let below = tree.children(front).map(|(left, right)| {
+        let (right_backward, left_backward) = backward.split_at_mut(right.totals.backward);
+        let left_forward = take(&mut forward, left.totals.forward);
+        let right_forward = take(&mut forward, right.totals.forward);
+        let mut left = || (left, factor(tree, left, values, left_forward, left_backward));
+        let mut right = || (right, factor(tree, right, values, right_forward, right_backward));
+        if is_shared(front) { rayon::join(left, right).into() } else { [left(), right()] }
     });
     let mut dense = vec![T::default(); size * size];
-    for entry in &matrix.0[front.entries.clone()] {
-        let value = T::rounded(matrix.1[entry.source as usize]);
+    for entry in &tree.entries[front.entries.clone()] {
+        let value = T::rounded(values[entry.source as usize]);
         dense[entry.column as usize * size + entry.row as usize] = value;
     }
     for (child, child_dense) in below.into_iter().flatten() {
-        add_child(&mut dense, size, child, &child_dense);
+        add_child(&mut dense, size, child, tree.border(child), &child_dense);
     }
 
     let whole = MatMut::from_column_major_slice_mut(&mut dense, size, size);
@@ -93,8 +84,13 @@ fn factor<T: Real>(
     dense
 }
 
-fn add_child<T: Real>(dense: &mut [T], size: usize, child: &Front, child_dense: &[T]) {
-    let places = child.border.as_slice();
+fn add_child<T: Real>(
+    dense: &mut [T],
+    size: usize,
+    child: &Front,
+    places: &[u32],
+    child_dense: &[T],
+) {
     let runs: Vec<&[u32]> = match places.len() {
         0 => return,
         1..LONG_BORDER => Vec::new(),
@@ -119,22 +115,39 @@ fn add_child<T: Real>(dense: &mut [T], size: usize, child: &Front, child_dense: 
 }
 
 /// Leaves at the start of `work` this front's rows, whose border is the parent's to add.
-fn sweep_forward<T: Real>(front: &Front, mut numbers: &[T], mut x: &mut [f64], work: &mut [f64]) {
-    let (rows, below) = work.split_at_mut(front.size());
+fn sweep_forward<T: Real>(
+    tree: &Tree,
+    front: &Front,
+    mut numbers: &[T],
+    mut x: &mut [f64],
+    work: &mut [f64],
+) {
+    let (rows, work) = work.split_at_mut(front.size());
     rows.fill(0.0);
-    if let Some(children) = front.children.as_deref() {
-        let mut free = &mut *below;
-        let [left, right] = children.each_ref().map(|child| {
-            let own;
-            (own, numbers) = numbers.split_at(child.totals.forward);
-            let (x, work) = (take(&mut x, child.totals.pivots), take(&mut free, child.totals.size));
-            move || sweep_forward(child, own, x, work)
-        });
-        both(front, left, right);
-        for (child, start) in children.iter().zip([0, children[0].totals.size]) {
-            for (&place, term) in child.border.iter().zip(&below[start + child.pivots..]) {
+    if let Some((left, right)) = tree.children(front) {
+        let (left_numbers, right_numbers);
+        (left_numbers, numbers) = numbers.split_at(left.totals.forward);
+        (right_numbers, numbers) = numbers.split_at(right.totals.forward);
+        let (left_x, right_x) =
+            (take(&mut x, left.totals.pivots), take(&mut x, right.totals.pivots));
+        let mut sweep_left = |work: &mut _| sweep_forward(tree, left, left_numbers, left_x, work);
+        let mut sweep_right =
+            |work: &mut _| sweep_forward(tree, right, right_numbers, right_x, work);
+        let mut add = |child: &Front, child_rows: &[f64]| {
+            for (&place, term) in tree.border(child).iter().zip(&child_rows[child.pivots..]) {
                 rows[place as usize] += term;
             }
+        };
+        if is_shared(front) {
+            let (left_work, right_work) = work.split_at_mut(left.totals.work);
+            rayon::join(|| sweep_left(left_work), || sweep_right(right_work));
+            add(left, left_work);
+            add(right, right_work);
+        } else {
+            sweep_left(work);
+            add(left, work);
+            sweep_right(work);
+            add(right, work);
         }
     }
     let (own, border) = rows.split_at_mut(front.pivots);
@@ -145,27 +158,35 @@ fn sweep_forward<T: Real>(front: &Front, mut numbers: &[T], mut x: &mut [f64], w
 }
 
 fn sweep_backward<T: Real>(
+    tree: &Tree,
     front: &Front,
     numbers: &[T],
     x: &mut [f64],
     work: &mut [f64],
     parent_rows: &[f64],
 ) {
-    let (rows, mut work) = work.split_at_mut(front.size());
+    let (rows, work) = work.split_at_mut(front.size());
     let (own, border) = rows.split_at_mut(front.pivots);
-    border.iter_mut().zip(&front.border).for_each(|(x, &place)| *x = parent_rows[place as usize]);
-    let (mut x, own_x) = x.split_at_mut(front.totals.pivots - front.pivots);
-    let (solved, mut numbers) = numbers.split_at(packed_length(front.pivots, border.len()));
+    for (x, &place) in border.iter_mut().zip(tree.border(front)) {
+        *x = parent_rows[place as usize];
+    }
+    let (x, own_x) = x.split_at_mut(front.totals.pivots - front.pivots);
+    let (solved, numbers) = numbers.split_at(packed_length(front.pivots, border.len()));
     add_packed_product(own_x, -1.0, solved, border);
-    if let Some(children) = front.children.as_deref() {
+    if let Some((left, right)) = tree.children(front) {
         own.copy_from_slice(own_x);
-        let rows = &*rows;
-        let [left, right] = children.each_ref().map(|child| {
-            let own;
-            (own, numbers) = numbers.split_at(child.totals.backward);
-            let (x, work) = (take(&mut x, child.totals.pivots), take(&mut work, child.totals.size));
-            move || sweep_backward(child, own, x, work, rows)
-        });
-        both(front, left, right);
+        let (right_numbers, left_numbers) = numbers.split_at(right.totals.backward);
+        let (left_x, right_x) = x.split_at_mut(left.totals.pivots);
+        let mut sweep_left =
+            |work: &mut _| sweep_backward(tree, left, left_numbers, left_x, work, rows);
+        let mut sweep_right =
+            |work: &mut _| sweep_backward(tree, right, right_numbers, right_x, work, rows);
+        if is_shared(front) {
+            let (left_work, right_work) = work.split_at_mut(left.totals.work);
+            rayon::join(|| sweep_left(left_work), || sweep_right(right_work));
+        } else {
+            sweep_right(work);
+            sweep_left(work);
+        }
     }
 }

@@ -175,7 +175,7 @@ fn fill_grows_as_that_of_nested_dissection() {
     let [small, large] = [32, 128].map(|n| {
         let problem = Rock { cells: [n, n, 0], ..PLANE }.problem();
         let all: Vec<u32> = (0..problem.matrix.rows() as u32).collect();
-        Tree::new(problem.matrix.view(), &all, &problem.structure).root.totals.stored() as f64
+        Tree::new(problem.matrix.view(), &all, &problem.structure).totals().stored() as f64
     });
     assert!(large / small < 16.0 * 1.8, "{}", large / small);
 }
@@ -185,5 +185,5 @@ fn a_diagonal_matrix_makes_no_large_front() {
     let Problem { structure, .. } = PLANE.problem();
     let all: Vec<u32> = (0..structure.part.len() as u32).collect();
     let tree = Tree::new(sprs::CsMatI::eye(all.len()).view(), &all, &structure);
-    assert!(tree.root.totals.stored() <= 24 * all.len());
+    assert!(tree.totals().stored() <= 24 * all.len());
 }

@@ -140,12 +140,7 @@ impl<K, const WIDTH: usize> Seeded<K, WIDTH> {
         K: Kernel<C>,
     {
         let zero = DualSVec64::<WIDTH>::from_re(0.0);
-        let mut seeds = [zero; WIDTH];
-        for (lane, seed) in seeds.iter_mut().enumerate() {
-            let mut unit = [0.0; WIDTH];
-            unit[lane] = 1.0;
-            seed.eps.0 = Some(unit.into());
-        }
+        let seeds: [_; WIDTH] = std::array::from_fn(|lane| zero.derivative(lane));
         let rows = shared.starts.len() - 1;
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         for instance in batch {
@@ -157,19 +152,11 @@ impl<K, const WIDTH: usize> Seeded<K, WIDTH> {
             outputs.resize(written.len(), zero);
             let (mut first, mut column) = (0, 0);
             loop {
-                if K::FILLS_ITS_DUALS && read.len() == WIDTH {
-                    let mut inputs = seeds;
-                    for lane in 0..WIDTH {
-                        inputs[lane].re = shared.read(read[lane]);
-                    }
-                    self.0.evaluate(context, instance, &inputs, &mut outputs);
-                } else {
-                    for (index, (input, &number)) in inputs.iter_mut().zip(read).enumerate() {
-                        *input = *seeds.get(index.wrapping_sub(first)).unwrap_or(&zero);
-                        input.re = shared.read(number);
-                    }
-                    self.0.evaluate(context, instance, &inputs, &mut outputs);
+                for (index, (input, &number)) in inputs.iter_mut().zip(read).enumerate() {
+                    *input = *seeds.get(index.wrapping_sub(first)).unwrap_or(&zero);
+                    input.re = shared.read(number);
                 }
+                self.0.evaluate(context, instance, &inputs, &mut outputs);
                 let (mut row_start, mut used) = (column, 0);
                 for (output, &number) in outputs.iter_mut().zip(written) {
                     if first == 0 {

@@ -29,10 +29,6 @@ pub type Matrix<'a> = CsMatViewI<'a, f64, u32, usize>;
 
 /// Many instances of one local computation, which may read a context of type `C`.
 pub trait Kernel<C>: Send + Sync + 'static {
-    /// Whether most instances have just as many inputs as the duals are wide. The kernel is then
-    /// compiled once more for those, with constant seeds, which frees its arithmetic of branches.
-    const FILLS_ITS_DUALS: bool = false;
-
     fn count(&self, context: &C) -> usize;
 
     /// Appends the numbers of the values that an instance reads and of those it adds to. An

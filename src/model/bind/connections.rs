@@ -46,8 +46,6 @@ impl Model {
 pub struct Faces;
 
 impl Kernel<Model> for Faces {
-    const FILLS_ITS_DUALS: bool = true;
-
     fn count(&self, model: &Model) -> usize {
         model.flow.faces.len()
     }

@@ -182,8 +182,6 @@ impl Loads {
 }
 
 impl Kernel<Model> for Loads {
-    const FILLS_ITS_DUALS: bool = true;
-
     fn count(&self, model: &Model) -> usize {
         model.case.mesh.cell_count()
     }

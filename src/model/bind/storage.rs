@@ -57,8 +57,6 @@ impl Model {
 pub struct MatrixStorage;
 
 impl Kernel<Model> for MatrixStorage {
-    const FILLS_ITS_DUALS: bool = true;
-
     fn count(&self, model: &Model) -> usize {
         model.case.mesh.cell_count()
     }

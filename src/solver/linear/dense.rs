@@ -4,7 +4,7 @@ use super::vectors::{for_each_chunk, vectorized};
 use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Range};
 
 /// Rows in a strip of a packed matrix.
 const STRIP: usize = 8;
@@ -139,9 +139,12 @@ fn eliminate_narrow<T: Real>(mut panel: MatMut<T>, first: usize, swaps: &mut [us
         own[step] = T::rounded(-1.0);
         own.iter_mut().for_each(|value| *value = value.times(factor));
         for other in columns.iter_mut().filter(|other| !other.is_empty()) {
-            other.swap(step, row);
-            let weight = std::mem::take(&mut other[step]);
+            if row != step {
+                other.swap(step, row);
+            }
+            let weight = other[step];
             other.iter_mut().zip(&*own).for_each(|(sum, value)| *sum += value.times(weight));
+            other[step] = own[step].times(weight);
         }
         columns[index] = own;
     }
@@ -151,35 +154,31 @@ pub fn packed_length(rows: usize, columns: usize) -> usize {
     rows.next_multiple_of(STRIP) * columns
 }
 
-/// Drops the negligible entries of `matrix`, and copies it in strips of a few rows, so that a
-/// product with a vector reads memory straight through and keeps its sums in registers.
-pub fn pack<T: Real>(mut matrix: MatMut<T>, packed: &mut [T]) {
-    let (height, width) = matrix.shape();
+pub fn drop_negligible<T: Real>(values: &mut [T]) {
+    let (zero, one) = (T::default(), T::rounded(1.0));
+    for value in values {
+        // A product, because a choice compiles to a masked store, which some processors do slowly.
+        *value = value.times(if value.magnitude() < T::NEGLIGIBLE { zero } else { one });
+    }
+}
+
+/// Copies some rows of a matrix of `height` rows in strips, so that a product with a vector reads
+/// memory straight through and keeps its sums in registers.
+pub fn pack<T: Real>(matrix: &[T], height: usize, rows: Range<usize>, packed: &mut [T]) {
+    let Some(width) = matrix.len().checked_div(height) else { return };
     let packed = packed.as_chunks_mut::<STRIP>().0;
-    let kept = |value: T| if value.magnitude() < T::NEGLIGIBLE { T::default() } else { value };
-    vectorized(
-        #[inline(always)]
-        || {
-            for first in (0..width).step_by(TILE) {
-                let tile = first..width.min(first + TILE);
-                for (strip, top) in (0..height).step_by(STRIP).enumerate() {
-                    let pieces = &mut packed[strip * width..][tile.clone()];
-                    for (index, piece) in tile.clone().zip(pieces) {
-                        let rest = &mut column(matrix.rb_mut(), index)[top..];
-                        if let Some(whole) = rest.first_chunk_mut::<STRIP>() {
-                            whole.iter_mut().for_each(|value| *value = kept(*value));
-                            *piece = *whole;
-                        } else {
-                            for (lane, value) in piece.iter_mut().zip(rest) {
-                                *value = kept(*value);
-                                *lane = *value;
-                            }
-                        }
-                    }
+    for (tile, columns) in matrix.chunks(TILE * height).enumerate() {
+        for (strip, top) in rows.clone().step_by(STRIP).enumerate() {
+            let pieces = packed[strip * width + tile * TILE..].iter_mut();
+            for (piece, column) in pieces.zip(columns.chunks(height)) {
+                let rest = &column[top..rows.end];
+                match rest.first_chunk() {
+                    Some(whole) => *piece = *whole,
+                    None => *piece = std::array::from_fn(|i| *rest.get(i).unwrap_or(&T::default())),
                 }
             }
-        },
-    );
+        }
+    }
 }
 
 /// `sum += sign · packed · x`, always in double precision.

@@ -4,11 +4,10 @@
 //! and hands `D − C A⁻¹B` to its parent. With the inverse in place of triangular factors, both
 //! sweeps are plain products that run at the speed of memory. Pivots are sought within `A` only.
 
-use super::dense::{Real, add_packed_product, add_product, invert, pack, packed_length};
+use super::dense::{Real, add_packed_product, add_product, drop_negligible, invert, pack, packed_length};
 use super::fronts::{Front, Tree};
 use super::vectors::vectorized;
-use faer::MatMut;
-use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{MatMut, MatRef};
 
 /// From this size on, a border is added to the parent in contiguous runs.
 const LONG_BORDER: usize = 64;
@@ -71,16 +70,18 @@ fn factor<T: Real>(
         add_child(&mut dense, size, child, tree.border(child), &child_dense);
     }
 
-    let whole = MatMut::from_column_major_slice_mut(&mut dense, size, size);
-    let (mut a, b, mut c, d) = whole.split_at_mut(pivots, pivots);
-    invert(a.rb_mut());
-    pack(a.rb_mut(), take(&mut forward, packed_length(pivots, pivots)));
-    pack(c.rb_mut(), forward);
+    let (first, last) = dense.split_at_mut(size * pivots);
+    invert(MatMut::from_column_major_slice_mut(first, size, pivots).subrows_mut(0, pivots));
+    drop_negligible(first);
+    pack(first, size, 0..pivots, take(&mut forward, packed_length(pivots, pivots)));
+    pack(first, size, pivots..size, forward);
+    let (inverse, c) = MatRef::from_column_major_slice(first, size, pivots).split_at_row(pivots);
+    let (b, d) = MatMut::from_column_major_slice_mut(last, size, border).split_at_row_mut(pivots);
     let mut solved = vec![T::default(); pivots * border];
-    let mut solved = MatMut::from_column_major_slice_mut(&mut solved, pivots, border);
-    add_product(solved.rb_mut(), 1.0, a.rb(), b.rb());
-    pack(solved.rb_mut(), own_backward);
-    add_product(d, -1.0, c.rb(), solved.rb());
+    add_product(MatMut::from_column_major_slice_mut(&mut solved, pivots, border), 1.0, inverse, b.as_ref());
+    drop_negligible(&mut solved);
+    pack(&solved, pivots, 0..pivots, own_backward);
+    add_product(d, -1.0, c, MatRef::from_column_major_slice(&solved, pivots, border));
     dense
 }
 

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Below this many outputs, waking other threads costs more than it saves.
-const PARALLEL_OUTPUTS: usize = 16_000;
+/// Below this many sums, waking other threads costs more than it saves.
+const PARALLEL_SUMS: usize = 16_000;
 
 #[derive(Clone, Copy)]
 pub enum Pass {
@@ -83,8 +83,12 @@ impl<C: Sync> Group<C> {
     pub fn run(&self, context: &C, shared: &Shared, pass: Pass) {
         let run =
             |batch: &Range<usize>| self.kernel.run(context, self, shared, batch.clone(), pass);
+        let sums = match pass {
+            Pass::Values => self.wiring.outputs.len(),
+            Pass::Derivatives => self.wiring.outputs.len() + self.slots.places.len(),
+        };
         for batches in &self.colours {
-            if self.wiring.outputs.len() < PARALLEL_OUTPUTS {
+            if sums < PARALLEL_SUMS {
                 batches.iter().for_each(run);
             } else {
                 batches.par_iter().for_each(run);

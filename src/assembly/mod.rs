@@ -10,19 +10,23 @@
 
 pub mod check;
 mod colouring;
+mod constant;
 mod group;
 mod sparsity;
 
+use constant::ConstantPart;
 use group::{Group, Pass, Run, Shared};
+use rayon::prelude::*;
 use residuals::Scalar;
 use sparsity::{Pattern, Wiring};
 use sprs::{CsMatI, CsMatViewI};
-use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use zerocopy::{FromBytes, IntoBytes};
 
 /// An input that reads 0, or an output that is dropped.
 pub const UNUSED: u32 = u32::MAX;
+
+const VALUES_PER_TASK: usize = 1 << 16;
 
 /// Compressed rows.
 pub type Matrix<'a> = CsMatViewI<'a, f64, u32, usize>;
@@ -116,12 +120,6 @@ pub struct Assembler<C> {
     constant: Option<ConstantPart>,
 }
 
-/// What the affine kernels leave in the entries that other kernels add to.
-struct ConstantPart {
-    runs: Vec<Range<usize>>,
-    derivatives: Vec<f64>,
-}
-
 impl<C: Sync> Assembler<C> {
     /// Computes [`Self::values`] at `x`.
     pub fn evaluate(&mut self, context: &C, x: &[f64]) {
@@ -131,12 +129,7 @@ impl<C: Sync> Assembler<C> {
     /// Computes [`Self::values`] and [`Self::jacobian`] at `x`.
     pub fn linearize(&mut self, context: &C, x: &[f64]) {
         let constant = self.constant.take().unwrap_or_else(|| self.constant_part(context, x));
-        let mut saved = constant.derivatives.as_slice();
-        for run in &constant.runs {
-            let (part, rest) = saved.split_at(run.len());
-            self.derivatives.data_mut()[run.clone()].copy_from_slice(part);
-            saved = rest;
-        }
+        constant.restore(self.derivatives.data_mut());
         self.constant = Some(constant);
         self.run(context, x, |affine| Some(if affine { Pass::Values } else { Pass::Derivatives }));
     }
@@ -168,21 +161,13 @@ impl<C: Sync> Assembler<C> {
                 }
             }
         }
-        let mut runs: Vec<Range<usize>> = Vec::new();
-        for row in (0..varies.len()).filter(|&row| varies[row]) {
-            let entries = self.starts[row]..self.starts[row + 1];
-            match runs.last_mut() {
-                Some(last) if last.end == entries.start => last.end = entries.end,
-                _ => runs.push(entries),
-            }
-        }
-        let derivatives =
-            runs.iter().flat_map(|run| &self.derivatives.data()[run.clone()]).copied();
-        ConstantPart { derivatives: derivatives.collect(), runs }
+        let rows = (0..varies.len()).filter(|&row| varies[row]);
+        let entries = rows.map(|row| self.starts[row]..self.starts[row + 1]);
+        ConstantPart::new(entries, self.derivatives.data())
     }
 
     fn run(&mut self, context: &C, x: &[f64], pass: impl Fn(bool) -> Option<Pass>) {
-        self.values.fill(0.0);
+        self.values.par_chunks_mut(VALUES_PER_TASK).for_each(|values| values.fill(0.0));
         let shared = Shared {
             x,
             starts: &self.starts,

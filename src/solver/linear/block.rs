@@ -11,7 +11,7 @@ const ABSENT: u32 = u32::MAX;
 mod work {
     pub const FLOP_BYTE: f64 = 0.0025;
     pub const FRONT_BYTE: f64 = 0.25;
-    pub const GATHERED_ENTRY: f64 = 8.0;
+    pub const GATHERED_ENTRY: f64 = 14.0;
     pub const SWEPT_BYTE: f64 = 0.06;
     pub const MULTIPLIED_ENTRY: f64 = 1.0;
     pub const UNKNOWN: f64 = 25.0;
@@ -187,9 +187,10 @@ impl Block {
         }
     }
 
-    pub fn restore(&mut self, name: &str, saved: &[saved::Entry]) -> Result<(), String> {
-        let [bytes] = saved::array(saved, &format!("{name}.precision"))?;
+    /// Gives `None`, and keeps no factor, if what was saved does not fit.
+    pub fn restore(&mut self, name: &str, saved: &[saved::Entry]) -> Option<()> {
         self.numbers = None;
+        let [bytes] = saved::array(saved, &format!("{name}.precision"))?;
         for precision in [Precision::Single, Precision::Double] {
             if bytes == f64::from(precision as u8) {
                 let Equilibration { rows, columns } = &mut self.scales;
@@ -201,6 +202,6 @@ impl Block {
                 self.factor_kept_values(precision);
             }
         }
-        Ok(())
+        Some(())
     }
 }

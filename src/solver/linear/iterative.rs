@@ -25,7 +25,7 @@ pub struct Iterative {
     next_stay: usize,
     /// `None` between layouts, so that two never take memory together.
     preconditioner: Option<Preconditioner>,
-    /// The part of a checkpoint that waits for a matrix, to analyse another layout from.
+    /// Restored factors wait here for the next solve, as their layout may need its pattern.
     pending: Vec<saved::Entry>,
     krylov: Krylov,
 }
@@ -60,7 +60,7 @@ impl Iterative {
         solution: &mut [f64],
         counts: &mut Counts,
     ) -> Result<(), Failure> {
-        let layout = if self.stay_left > 0 { Layout::Whole } else { self.home };
+        let layout = self.next_layout();
         self.stay_left = self.stay_left.saturating_sub(1);
         if self.attempt(layout, system, goal, solution, counts)? {
             return Ok(());
@@ -93,8 +93,7 @@ impl Iterative {
             ),
         };
         if !self.pending.is_empty() {
-            // Factors that a checkpoint does not match are simply made anew.
-            preconditioner.restore(&std::mem::take(&mut self.pending)).ok();
+            preconditioner.restore(&std::mem::take(&mut self.pending));
         }
         preconditioner.begin(system, counts);
         let budget = match layout {
@@ -116,30 +115,27 @@ impl Iterative {
         }
     }
 
+    fn next_layout(&self) -> Layout {
+        if self.stay_left > 0 { Layout::Whole } else { self.home }
+    }
+
     pub fn save(&self, saved: &mut Vec<saved::Entry>) {
-        let next = if self.stay_left > 0 { Layout::Whole } else { self.home };
-        let live = self.preconditioner.as_ref().filter(|live| live.layout == next);
-        let has_factors = live.is_some() || !self.pending.is_empty();
-        let ladder = [self.stay_left as f64, self.next_stay as f64, f64::from(has_factors)];
-        saved.push(saved::entry("ladder", ladder));
-        match live {
-            Some(live) => live.save(saved),
-            None => saved.extend_from_slice(&self.pending),
+        saved.push(saved::entry("ladder", [self.stay_left as f64, self.next_stay as f64]));
+        match &self.preconditioner {
+            _ if !self.pending.is_empty() => saved.extend_from_slice(&self.pending),
+            Some(live) if live.layout == self.next_layout() => live.save(saved),
+            _ => {}
         }
     }
 
-    pub fn restore(&mut self, saved: &[saved::Entry]) -> Result<(), String> {
-        let [stay_left, next_stay, has_factors] = saved::array(saved, "ladder")?;
-        (self.stay_left, self.next_stay) = (stay_left as usize, next_stay as usize);
-        let next = if self.stay_left > 0 { Layout::Whole } else { self.home };
-        self.preconditioner.take_if(|live| live.layout != next || has_factors == 0.0);
-        self.pending.clear();
-        if let Some(live) = &mut self.preconditioner {
-            return live.restore(saved);
+    pub fn restore(&mut self, saved: &[saved::Entry]) {
+        let ladder = saved::array(saved, "ladder").unwrap_or([0.0, FIRST_STAY as f64]);
+        [self.stay_left, self.next_stay] = ladder.map(|solves| solves as usize);
+        let is_of_a_block = |(key, _): &&saved::Entry| key.starts_with("linear.block");
+        self.pending = saved.iter().filter(is_of_a_block).cloned().collect();
+        if self.pending.is_empty() {
+            self.preconditioner = None;
         }
-        self.pending
-            .extend(saved.iter().filter(|(key, _)| key.starts_with("linear.block")).cloned());
-        Ok(())
     }
 }
 

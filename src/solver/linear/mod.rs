@@ -108,7 +108,9 @@ impl LinearSolver {
             })?;
             Engine::Direct(Box::new(direct))
         } else {
-            let few = method == Method::Auto && pattern.rows() <= FEW_UNKNOWNS;
+            let few = method == Method::Auto
+                && pattern.rows()
+                    <= std::env::var("FEW").map_or(FEW_UNKNOWNS, |v| v.parse().unwrap());
             let layout = if few { Layout::Whole } else { Layout::Split };
             let iterative = Iterative::new(layout, pattern, structure, memory)
                 .map_err(|shortage| format!("{shortage}; use fewer cells, or more memory"))?;
@@ -160,14 +162,16 @@ impl LinearSolver {
         saved
     }
 
-    /// Entries that [`Self::save`] did not write are ignored.
+    /// Other entries are ignored, and so are factors that another method made: it then starts anew.
     pub fn restore(&mut self, saved: &[(String, Vec<f64>)]) -> Result<(), String> {
-        let [iterations, factorizations] = saved::array(saved, "counts")?.map(|n| n as usize);
+        let counts =
+            saved::array(saved, "counts").ok_or("the linear solver's counts are missing")?;
+        let [iterations, factorizations] = counts.map(|count| count as usize);
         self.counts = Counts { iterations, factorizations };
-        match &mut self.engine {
-            Engine::Direct(_) => Ok(()),
-            Engine::Iterative(iterative) => iterative.restore(saved),
+        if let Engine::Iterative(iterative) = &mut self.engine {
+            iterative.restore(saved);
         }
+        Ok(())
     }
 }
 

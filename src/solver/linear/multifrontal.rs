@@ -4,7 +4,9 @@
 //! and hands `D − C A⁻¹B` to its parent. With the inverse in place of triangular factors, both
 //! sweeps are plain products that run at the speed of memory. Pivots are sought within `A` only.
 
-use super::dense::{Real, add_packed_product, add_product, drop_negligible, invert, pack, packed_length};
+use super::dense::{
+    Real, add_packed_product, add_product, drop_negligible, invert, pack, packed_length,
+};
 use super::fronts::{Front, Tree};
 use super::vectors::vectorized;
 use faer::{MatMut, MatRef};
@@ -78,7 +80,12 @@ fn factor<T: Real>(
     let (inverse, c) = MatRef::from_column_major_slice(first, size, pivots).split_at_row(pivots);
     let (b, d) = MatMut::from_column_major_slice_mut(last, size, border).split_at_row_mut(pivots);
     let mut solved = vec![T::default(); pivots * border];
-    add_product(MatMut::from_column_major_slice_mut(&mut solved, pivots, border), 1.0, inverse, b.as_ref());
+    add_product(
+        MatMut::from_column_major_slice_mut(&mut solved, pivots, border),
+        1.0,
+        inverse,
+        b.as_ref(),
+    );
     drop_negligible(&mut solved);
     pack(&solved, pivots, 0..pivots, own_backward);
     add_product(d, -1.0, c, MatRef::from_column_major_slice(&solved, pivots, border));

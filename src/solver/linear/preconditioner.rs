@@ -259,13 +259,14 @@ impl Preconditioner {
         }
     }
 
-    pub fn restore(&mut self, saved: &[saved::Entry]) -> Result<(), String> {
+    /// A block that `saved` does not fit is left without a factor.
+    pub fn restore(&mut self, saved: &[saved::Entry]) {
         for (index, stage) in self.stages.iter_mut().enumerate() {
-            let [staleness, rounding, doubles_left, patience] =
-                saved::array(saved, &format!("block{index}.account"))?;
-            stage.account = Account { staleness, rounding, doubles_left, patience };
-            stage.block.restore(&format!("block{index}"), saved)?;
+            let account = saved::array(saved, &format!("block{index}.account"));
+            if let Some([staleness, rounding, doubles_left, patience]) = account {
+                stage.account = Account { staleness, rounding, doubles_left, patience };
+            }
+            stage.block.restore(&format!("block{index}"), saved);
         }
-        Ok(())
     }
 }

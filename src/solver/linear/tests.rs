@@ -127,12 +127,18 @@ fn a_restored_solver_goes_on_with_the_same_bits() {
 }
 
 #[test]
-fn a_checkpoint_of_another_matrix_is_refused() {
-    let (small, large) = (Rock { cells: [6, 4, 0], ..PLANE }.problem(), PLANE.problem());
-    let mut other = solver(Method::Block, &small);
-    solve(&mut other, &small, 1e-6);
-    let message = solver(Method::Block, &large).restore(&other.save()).unwrap_err();
-    assert!(message.contains("linear.block0.values"), "{message}");
+fn a_checkpoint_of_one_method_serves_every_other() {
+    let problem = Rock { cells: [6, 4, 0], ..PLANE }.problem();
+    for saving in METHODS {
+        let mut first = solver(saving, &problem);
+        solve(&mut first, &problem, 1e-6);
+        for restoring in METHODS {
+            let mut second = solver(restoring, &problem);
+            second.restore(&first.save()).unwrap();
+            assert_eq!(second.iterations(), first.iterations());
+            solve(&mut second, &problem, 1e-6);
+        }
+    }
 }
 
 #[test]

@@ -131,6 +131,10 @@ fn restore(simulation: &mut Simulation, folder: &Folder) -> Result<Option<Past>,
             _ => Ok(None),
         };
     };
+    if let Some(time) = simulation.case().time.as_ref().filter(|time| time.end < checkpoint.time) {
+        let (end, reached) = (time.end, checkpoint.time);
+        return Err(refusal(&format!("time.end is {end} s, and the run has reached {reached} s")));
+    }
     simulation.restore(checkpoint.state).map_err(|reason| refusal(&reason))?;
     Ok(Some(checkpoint.past))
 }

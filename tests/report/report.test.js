@@ -3,7 +3,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { after, test } from "node:test";
@@ -236,6 +236,31 @@ test("flow alone, without fractures, shows only what it has", () => {
     assert.deepEqual(await page.locator("#field option").allInnerTexts(), ["Pressure", "Porosity", "Permeability"]);
     for (const absent of ["#clock", "#deformed", "#overlay", "#fractures"])
       assert.ok(await page.isHidden(absent), absent);
+  });
+});
+
+test("a mesh file in map coordinates is drawn where it is", () => {
+  const [columns, rows] = [12, 8];
+  const nodes = Array.from({ length: (columns + 1) * (rows + 1) }, (_, node) => {
+    const [i, j] = [node % (columns + 1), Math.floor(node / (columns + 1))];
+    return `${node + 1} ${500_000 + 2 * i} ${6_700_000 + j * (2 + Math.sin(i / 2) / 20)} 0`;
+  });
+  const quads = Array.from({ length: columns * rows }, (_, cell) => {
+    const first = cell + Math.floor(cell / columns) + 1;
+    return `${cell + 1} 3 0 ${first} ${first + 1} ${first + columns + 2} ${first + columns + 1}`;
+  });
+  const file = join(scratch, "hills.msh");
+  const sections = { MeshFormat: ["2.2 0 8"], Nodes: [nodes.length, ...nodes], Elements: [quads.length, ...quads] };
+  const lines = Object.entries(sections).flatMap(([name, body]) => [`$${name}`, ...body, `$End${name}`]);
+  writeFileSync(file, lines.join("\n"));
+  const sides =
+    'boundaries=[{"on": "ymin", "displacement": {"x": 0, "y": 0}}, {"on": "xmax", "traction": {"x": -1e6}}]';
+  const folder = run("block.json", `grid=${JSON.stringify({ file })}`, "fractures=null", "initial=null", sides);
+  return visit(folder, "mesh", async (page) => {
+    const cells = table(folder, "cells.csv");
+    await page.selectOption("#field", { label: "Effective stress yy" });
+    const shown = await readout(page, "#map", { x: 800, y: 470 });
+    assertShows(shown["Effective stress yy"], cells, rowAt(cells, shown), "effective_stress_yy");
   });
 });
 

@@ -102,7 +102,7 @@ fn a_run_killed_at_twenty_random_moments_ends_like_an_unbroken_one() {
 fn ctrl_c_stops_cleanly() {
     let desk = desk_with_unbroken_run();
     // An end that is out of reach, however late the signal comes.
-    let mut child = launch_until(&desk, 0, &["--set", "time.end=100 year"]);
+    let mut child = launch_until(&desk, 0, &["--set", "time.end=1 year"]);
     let signal = format!("kill -INT {}", child.id());
     assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
     assert_eq!(child.wait().unwrap().code(), Some(1));
@@ -153,6 +153,8 @@ fn another_grid_or_other_physics_is_refused_by_name() {
     ] {
         desk.run("out", &["--resume", "--set", setting]).expect(2, &["cannot resume", words]);
     }
+    let earlier = ["--resume", "--set", "time.end=600", "--set", "time.report=null"];
+    desk.run("out", &earlier).expect(2, &["time.end is 600 s", "3600 s"]);
     assert!(desk.files("out") == before);
 }
 

@@ -21,7 +21,7 @@ pub const REPORT: Entry =
 const PAGE: &str = include_str!("page/index.html");
 const STYLE: &str = include_str!("page/style.css");
 /// Each after those that it imports.
-const MODULES: [&str; 13] = [
+const MODULES: &[&str] = &[
     include_str!("page/dom.js"),
     include_str!("page/units.js"),
     include_str!("page/colours.js"),
@@ -29,6 +29,7 @@ const MODULES: [&str; 13] = [
     include_str!("page/fields.js"),
     include_str!("page/shapes.js"),
     include_str!("page/raster.js"),
+    include_str!("page/deform.js"),
     include_str!("page/plot.js"),
     include_str!("page/chart.js"),
     include_str!("page/rock.js"),

@@ -1,21 +1,18 @@
 // The map of the rock, with fractures, wells and probes on it.
 
 import { Colouring } from "./colours.js";
+import { atRest, inMotion } from "./deform.js";
 import { byId, offer } from "./dom.js";
 import { AXIS_NAMES, fractureFields, overallSpan, rockFields } from "./fields.js";
 import { Plot } from "./plot.js";
-import { Raster } from "./raster.js";
-import { boxOf, sectionOf } from "./shapes.js";
-import { amount, figures, spanOf } from "./units.js";
+import { sectionOf } from "./shapes.js";
+import { amount, spanOf } from "./units.js";
 
 /**
  * @typedef {import("./data.js").Results} Results
  * @typedef {import("./fields.js").Field} Field
  * @typedef {import("./shapes.js").Section} Section
  */
-
-/** The largest displacement is drawn as about this share of the map's diagonal. */
-const DEFORMATION = 0.04;
 
 /**
  * A field's colours for the values in view, or for all its times if the reader asks for that.
@@ -40,47 +37,6 @@ function valuesOn({ cells, nodes, polygons: { corners } }, field, frame) {
   const means = new Float64Array(cells.length);
   corners.forEach((point, corner) => (means[corner >> 2] += values[nodes[point]] / 4));
   return means;
-}
-
-/**
- * A section moved by its displacement, enlarged so that it can be seen.
- * @param {Results} results
- * @param {Section} section
- * @param {Field[]} components of the displacement in the section's plane
- * @param {number} frame
- */
-function deformation(results, { polygons, nodes }, components, frame) {
-  const box = boxOf(polygons.points);
-  const spans = components.map((field) => overallSpan(field, results));
-  const largest = Math.max(...spans.flat().map(Math.abs));
-  const diagonal = Math.hypot(...box.map(([low, high]) => high - low));
-  const factor = largest > 0 ? Number(((DEFORMATION * diagonal) / largest).toPrecision(1)) : 1;
-  const values = components.map((field) => field.at(frame));
-  const shifts = polygons.points.map((_, index) => factor * values[index % 2][nodes[index >> 1]] || 0);
-  const lookup = new Raster(polygons, box, 800, 800);
-  /**
-   * Moves a point with the corners of its cell, the nearer ones counting more.
-   * @param {number[]} point
-   */
-  const move = ([x, y]) => {
-    const cell = lookup.at([x, y]);
-    let [dx, dy, total] = [0, 0, 0];
-    for (const corner of cell < 0 ? [] : polygons.corners.subarray(4 * cell, 4 * cell + 4)) {
-      const weight =
-        1 / (Math.hypot(polygons.points[2 * corner] - x, polygons.points[2 * corner + 1] - y) ** 2 + 1e-30);
-      [dx, dy, total] = [dx + weight * shifts[2 * corner], dy + weight * shifts[2 * corner + 1], total + weight];
-    }
-    return total > 0 ? [x + dx / total, y + dy / total] : [x, y];
-  };
-  return {
-    polygons: { ...polygons, points: polygons.points.map((coordinate, index) => coordinate + shifts[index]) },
-    // Room for the motion of every time, so that the axes stand still.
-    box: box.map(([low, high], axis) =>
-      spanOf([[low, high, low + factor * spans[axis][0], high + factor * spans[axis][1]]]),
-    ),
-    move,
-    remarks: [`Displacement is drawn ${figures(factor, 1)} times its size.`],
-  };
 }
 
 /**
@@ -153,15 +109,9 @@ export function rockPanel(results) {
 
   return (frame) => {
     const section = chosenSection();
-    const { plane, polygons, lines, holds } = section;
-    const shape = deformed.checked
-      ? deformation(
-          results,
-          section,
-          plane.map((axis) => displacement[axis]),
-          frame,
-        )
-      : { polygons, box: boxOf(polygons.points), move: (/** @type {number[]} */ point) => point, remarks: [] };
+    const { plane, lines, holds } = section;
+    const inPlane = plane.map((axis) => displacement[axis]);
+    const shape = deformed.checked ? inMotion(results, section, inPlane, frame) : atRest(section);
     const field = fields[fieldList.selectedIndex];
     const values = valuesOn(section, field, frame);
     const colouring = colouringOf(results, field, values);
@@ -182,10 +132,7 @@ export function rockPanel(results) {
       colourings: [colouring, ...tints],
       offset: plane.map((axis) => results.offset[axis]),
       labels: plane.map((axis) => AXIS_NAMES[axis]),
-      lines: lines.map(({ segment, points }) => ({
-        points: points.map(shape.move),
-        colour: tints[0]?.css(tint[segment]) ?? "#fff",
-      })),
+      lines: shape.lines.map(({ segment, points }) => ({ points, colour: tints[0]?.css(tint[segment]) ?? "#fff" })),
       markers,
       read: (polygon, line) => {
         /** @type {import("./dom.js").Reading} */

@@ -99,6 +99,7 @@ export class Scale {
    * @param {boolean} logarithmic
    */
   constructor(span, kind, logarithmic = false) {
+    /** @type {Span} */
     this.span = opened(span);
     if (logarithmic && !(span[0] > 0 && span[1] >= span[0])) this.span = [1, 10];
     if (kind === "length" && Math.max(-span[0], span[1]) < NO_LENGTH) this.span = [-1e-6, 1e-6];

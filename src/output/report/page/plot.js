@@ -21,7 +21,7 @@ import { Scale } from "./units.js";
  * @property {(polygon: number, line: number) => import("./dom.js").Reading} read either may be −1
  */
 
-const MARGIN = { left: 58, right: 14, top: 10, bottom: 40 };
+const MARGIN = { left: 62, right: 14, top: 10, bottom: 40 };
 /** A box is drawn to scale unless that would make it thinner than this, in pixels. */
 const THINNEST = 70;
 const OUTLINE = "#10151c";
@@ -194,9 +194,9 @@ export class Plot {
       widest = Math.max(widest, pen.measureText(label).width);
     }
     // Map coordinates leave no room for the name, which the other axis then implies.
-    if (left - widest < 24) return;
+    if (left - widest < 22) return;
     pen.save();
-    pen.translate(left - widest - 19, top + height / 2);
+    pen.translate(left - widest - 17, top + height / 2);
     pen.rotate(-Math.PI / 2);
     pen.textAlign = "center";
     pen.fillText(`${scene.labels[1]} (m)`, 0, 0);

@@ -49,7 +49,7 @@ export function figures(value, digits) {
 }
 
 /**
- * A value with its unit. Given the span that it is from, it has four digits of that span.
+ * A value with its unit. Given the span that it is from, it has about four digits of that span.
  * @param {number} value
  * @param {Kind} kind
  * @param {Span} [span]
@@ -58,7 +58,7 @@ export function amount(value, kind, span) {
   if (!Number.isFinite(value)) return "none";
   const unit = unitFor(kind, span ?? [value, value]);
   const width = span ? span[1] - span[0] : 0;
-  const digits = width > 0 ? 4 + Math.floor(Math.log10(Math.abs(value) / width)) : 4;
+  const digits = width > 0 ? 4 + Math.round(Math.log10(Math.abs(value) / width)) : 4;
   return `${figures(digits > 0 ? value / unit.size : 0, digits)} ${unit.symbol}`.trim();
 }
 

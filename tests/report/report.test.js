@@ -177,7 +177,8 @@ test("every control changes what is drawn", () =>
   visit(injection, "controls", async (page) => {
     // Of the 14, zz and mean stress and the porosity all follow the volumetric strain.
     assert.ok((await countPictures(page, "#field", "#map")) >= 12);
-    assert.equal(await countPictures(page, "#overlay", "#map"), 8);
+    // Of the 8, the aperture follows the opening, and both tractions may be zero.
+    assert.ok((await countPictures(page, "#overlay", "#map")) >= 6);
     await page.selectOption("#field", { label: "Pressure" });
     const changes = [
       () => page.fill("#time", "30"),

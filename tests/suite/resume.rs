@@ -69,7 +69,7 @@ fn launch_until(desk: &Desk, step: usize, settings: &[&str]) -> Child {
 #[test]
 fn a_run_killed_at_twenty_random_moments_ends_like_an_unbroken_one() {
     let desk = desk_with_unbroken_run();
-    assert!(desk.table("whole/fractures.csv").texts("state").contains(&"slip"));
+    assert!(desk.table("whole/fractures.csv").numbers("slip").iter().any(|&slip| slip > 1e-3));
     let steps = desk.table("whole/history.csv").rows.len() - 1;
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[7; 32]);
     let mut kills = 0;

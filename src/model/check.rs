@@ -117,7 +117,7 @@ impl Simulation {
         if let Some(fault) = equations.model.take_fault() {
             return Err(refuse(format!("{fault}, in the state chosen for the check")));
         }
-        equations.linearize(&mut x);
+        equations.differentiate(&x);
         let (jacobian, constant_terms) =
             (equations.jacobian().to_owned(), equations.constant_terms().to_vec());
         let block_of: Vec<usize> =

@@ -27,6 +27,8 @@ pub struct Equations {
     constant_terms: Vec<f64>,
     /// By contact point, the shear traction of the last linearization if it slipped there.
     slipping: Vec<Option<[f64; 2]>>,
+    /// By segment, at the last linearization.
+    apertures: Vec<f64>,
 }
 
 impl Equations {
@@ -44,6 +46,7 @@ impl Equations {
             assembly_seconds: 0.0,
             relaxation: Vec::new(),
             slipping: Vec::new(),
+            apertures: Vec::new(),
         }
     }
 
@@ -54,6 +57,7 @@ impl Equations {
         model.forcing = forcing;
         model.take_fault();
         self.slipping.clear();
+        self.apertures.clear();
         if inverse_dt > 0.0 && model.phases > 0 && model.deforms() {
             let x = std::mem::take(&mut model.accepted.x);
             model.refresh_fluids(&x, true);
@@ -108,6 +112,25 @@ impl Equations {
             _ => Hold::Free,
         });
         self.model.holds = holds.collect();
+    }
+
+    /// Where the last update changed an aperture much, the cubic law has raised the flux far beyond
+    /// what that update was solved for, while the pressure gradient has yet to give way. The flux's
+    /// slope in the aperture is then scaled back to the flux that was expected, as Newton's method
+    /// would do by itself if fluxes were unknowns. The scale tends to 1 quadratically.
+    fn distrust_apertures(&mut self) {
+        let now = &self.assembler.values()[self.model.numbers.aperture.all()];
+        let trust = self.apertures.iter().zip(now).map(|(before, now)| {
+            let ratio = now / before;
+            ((3.0 * ratio - 2.0) / ratio.powi(3)).max(0.0).powf(solid::knob("PF_TRUST", 1.0))
+        });
+        self.model.trust = trust.collect();
+    }
+
+    /// The residual and the exact Jacobian, unless a hold or distrust is in force.
+    pub fn differentiate(&mut self, x: &[f64]) {
+        self.model.refresh_fluids(x, true);
+        self.assembler.linearize(&self.model, x);
     }
 
     fn slips(&self) -> Vec<Option<[f64; 2]>> {
@@ -178,10 +201,20 @@ impl Problem for Equations {
         let started = Instant::now();
         self.open_producers(x);
         self.hold_reversals();
-        self.model.refresh_fluids(x, true);
-        self.assembler.linearize(&self.model, x);
+        self.distrust_apertures();
+        self.differentiate(x);
+        if self.model.phases == 2 && self.model.forcing.inverse_dt > 0.0 && solid::knob("PF_SWEEP", 1.0) > 0.0 {
+            let (values, jacobian) = (self.assembler.values(), self.assembler.jacobian());
+            let moved = self.model.sweep_saturations(x, values, jacobian);
+            if std::env::var_os("PF_TRACE").is_some() { eprint!("  sweep {moved:.1e} trust {:.2}", self.model.trust.iter().fold(1.0f64, |a, b| a.min(*b))); }
+            if moved > 0.0 {
+                self.differentiate(x);
+            }
+        }
         self.model.holds.clear();
+        self.model.trust.clear();
         self.slipping = self.slips();
+        self.apertures = self.assembler.values()[self.model.numbers.aperture.all()].to_vec();
         self.relax(x);
         self.assembly_seconds += started.elapsed().as_secs_f64();
     }
@@ -211,6 +244,7 @@ impl Problem for Equations {
     }
 
     fn limit(&self, x: &[f64], update: &mut [f64]) {
+        let chop = solid::knob("PF_CHOP", SATURATION_CHOP);
         let (model, residual) = (&self.model, self.assembler.residual());
         for row in model.numbers.site.all().skip(1).step_by(2).filter(|_| model.phases == 2) {
             let (saturation, change) = (x[row], &mut update[row]);

@@ -19,6 +19,7 @@ mod simulation;
 mod solid;
 mod start;
 mod steady;
+mod transport;
 mod wells;
 mod workload;
 
@@ -67,6 +68,9 @@ struct Model {
     fluids: Vec<Properties<fluids::Sloped>>,
     /// By contact point, a branch to take whatever the law says. Empty when there is none.
     holds: Vec<bind::Hold>,
+    /// By segment, the share of the aperture's effect on its fluxes that the Jacobian shows.
+    /// Empty when it shows all of it.
+    trust: Vec<f64>,
 }
 
 #[derive(Clone, Default)]
@@ -154,6 +158,7 @@ impl Model {
             forcing: Default::default(),
             fluids: vec![Properties::default(); sites],
             holds: Vec::new(),
+            trust: Vec::new(),
         };
         (model.constraints, model.rows) = model.find_constraints();
         model.boundary_forces = model.find_boundary_forces();

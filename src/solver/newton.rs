@@ -273,6 +273,6 @@ impl Progress {
         } else {
             self.iterations_since += 1;
         }
-        self.iterations_since >= 4
+        self.iterations_since >= std::env::var("PF_STALL").map_or(4, |v| v.parse().unwrap())
     }
 }

@@ -30,6 +30,27 @@ impl Model {
         outputs.extend(sites.into_iter().flat_map(|site| self.mass_rows(site)));
     }
 
+    /// Visits each connection's sites and its phases' mass rates, given the intermediates in `values`.
+    pub(in crate::model) fn for_each_flux(&self, x: &[f64], values: &[f64], mut visit: impl FnMut([usize; 2], &[f64])) {
+        self.visit_fluxes(&Faces, x, values, &mut visit);
+        self.visit_fluxes(&Links, x, values, &mut visit);
+    }
+
+    fn visit_fluxes(&self, kernel: &impl Kernel<Self>, x: &[f64], values: &[f64], visit: &mut impl FnMut([usize; 2], &[f64])) {
+        let (mut read, mut written, mut inputs) = (Vec::new(), Vec::new(), Vec::new());
+        for index in 0..kernel.count(self) {
+            kernel.wire(self, index, &mut read, &mut written);
+            let sites = [0, 2].map(|at| (read[at] as usize - self.numbers.site.all().start) / self.phases);
+            let value = |number: u32| *x.get(number as usize).or(values.get(number as usize)).unwrap_or(&0.0);
+            inputs.extend(read.drain(..).map(value));
+            let mut rates = [0.0; 4];
+            kernel.evaluate(self, index, &inputs, &mut rates[..written.len()]);
+            visit(sites, &rates[..self.phases]);
+            inputs.clear();
+            written.clear();
+        }
+    }
+
     /// Takes each phase's flux out of the first site and puts it into the second.
     #[inline(always)]
     fn transfer<D: Scalar>(&self, outputs: &mut [D], flux: impl Fn(usize) -> D) {

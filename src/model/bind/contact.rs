@@ -120,9 +120,9 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
                 *traction += (jump - jump.value()) * tether;
             }
         }
-        for &(_, test) in &point.terms {
+        for &test in &point.tests {
             for (row, traction) in claim(&mut outputs, DIM).iter_mut().zip(traction) {
-                *row = traction * (test * point.area);
+                *row = traction * test;
             }
         }
         let gap = [traction::nitsche_opening(&trial, &contact), -contact.normal, interface.slip()];

@@ -8,6 +8,7 @@ use residuals::Scalar;
 use residuals::kernels::fracture_mass::Channel;
 use residuals::kernels::matrix_mass::{accumulation, mass};
 use residuals::laws::{ApertureInput, MultiplierInput};
+use residuals::scalar::chain;
 
 impl Model {
     /// A cell's pressure, saturation and volumetric strain.
@@ -36,6 +37,8 @@ impl Model {
 
     #[inline(always)]
     pub(super) fn channel<D: Scalar>(&self, segment: usize, aperture: D) -> Channel<D> {
+        let trust = *self.trust.get(segment).unwrap_or(&1.0);
+        let aperture = chain(aperture.value(), &[trust], &[aperture]);
         Channel::new(aperture, self.fracture_of(segment).permeability)
     }
 
@@ -98,7 +101,7 @@ impl Kernel<Model> for FractureStorage {
     ) {
         let site = model.case.mesh.cell_count() + segment;
         let fluids = model.fluids_of(site, take(&mut inputs));
-        let volume = model.channel(segment, inputs[0]).volume(model.network.segments[segment].size);
+        let volume = Channel::new(inputs[0], None).volume(model.network.segments[segment].size);
         model.store(site, &fluids, volume, outputs);
     }
 }

@@ -106,14 +106,15 @@ fn add_points(
                 (constant + 1..).zip(passage.coordinates(position)).take(case.mesh.dim - 1),
             );
         }
+        // Any area gives the same solution, and this one stays sound as a cut shrinks.
+        let area = share * case.mesh.volumes[passage.cell] / passage.width;
         let point = ContactPoint {
             cell: passage.cell as u32,
             segment: passage.segment,
             frame: passage.frame,
             stiffness: knob("PF_C", 1.0) * modulus(case, passage.cell) / passage.width,
             share,
-            // Any weight gives the same solution, and this one stays sound as a cut shrinks.
-            area: share * case.mesh.volumes[passage.cell] / passage.width,
+            tests: terms.iter().map(|term| term.1 * area).collect(),
             terms,
         };
         let fitted =

@@ -54,10 +54,10 @@ pub struct ContactPoint {
     pub stiffness: f64,
     /// Its weight among the points of its cut, which add up to 1.
     pub share: f64,
-    /// Its weight in the modes' equations.
-    pub area: f64,
-    /// The jump here, and the modes' test functions. Empty where mechanics leaves a segment out.
+    /// The jump here. Empty where mechanics leaves a segment out.
     pub terms: Terms,
+    /// The weight of the traction here in the equation of each mode in `terms`.
+    pub tests: SmallVec<[f64; 4]>,
 }
 
 /// A linear term, the same for each component.
@@ -126,7 +126,7 @@ impl Solid {
                         frame,
                         stiffness,
                         share: 1.0,
-                        area: 0.0,
+                        tests: SmallVec::new(),
                         terms,
                     };
                     solid.add_point(&mut plans, point, None);

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 /// A tip's cell is cut right through or not at all, whichever is nearer the truth. The threshold
 /// is just off a half, so that round-off does not decide for a tip in the middle of a cell.
-const LEAST_COVERED: f64 = 0.499;
+const HALF: f64 = 0.499;
 
 pub struct Passage {
     pub cell: usize,
@@ -37,14 +37,36 @@ pub struct Passages {
 
 impl Passages {
     pub fn new(mesh: &Mesh, network: &Network) -> Self {
-        let is_kept = |cut: &Cut| cut.covered >= LEAST_COVERED;
+        let mut is_kept = vec![true; network.cuts.len()];
+        // By cut, how much of the fracture has been left out beyond it.
+        let mut lost = vec![0.0; network.cuts.len()];
+        // Leaving out a tip's cell may bare a sliver, which then gets the same trial.
+        for _ in 0..2 {
+            let passages = Self::of_cuts(mesh, network, &is_kept);
+            let lost_before = lost.clone();
+            for (index, cut) in network.cuts.iter().enumerate() {
+                let Some(passage) = passages.of_cut(index as u32).map(|p| &passages.all[p]) else { continue };
+                let (area, section) = (cut.covered * passage.area, mesh.volumes[passage.cell] / passage.width);
+                let is_at_tip = cut.covered < 1.0 || !passage.tips.is_empty();
+                let is_short = area + lost_before[index] < super::knob("PF_TIPMIN", HALF) * section;
+                let by_old_rule = super::knob("PF_OLDTIP", 0.0) > 0.0 && cut.covered < HALF;
+                if is_at_tip && is_short && passage.hosts.is_empty() || by_old_rule {
+                    is_kept[index] = false;
+                    cut.neighbours.iter().for_each(|&next| lost[next as usize] += area);
+                }
+            }
+        }
+        Self::of_cuts(mesh, network, &is_kept)
+    }
+
+    fn of_cuts(mesh: &Mesh, network: &Network, is_kept: &[bool]) -> Self {
         let mut of_cut = vec![NONE; network.cuts.len()];
-        let kept = network.cuts.iter().enumerate().filter(|(_, cut)| is_kept(cut));
-        for (passage, (cut, _)) in kept.clone().enumerate() {
+        let kept = (0..network.cuts.len()).filter(|&cut| is_kept[cut]);
+        for (passage, cut) in kept.clone().enumerate() {
             of_cut[cut] = passage as u32;
         }
         let mut passages = Self { all: Vec::new(), of_cut };
-        passages.all = kept.map(|(_, cut)| passages.describe(mesh, network, cut)).collect();
+        passages.all = kept.map(|cut| passages.describe(mesh, network, &network.cuts[cut])).collect();
         passages
     }
 

@@ -137,6 +137,7 @@ fn add_points(
             let step = carrier.step.value(side(true)) - carrier.step.value(side(false));
             (step != 0.0).then(|| (carrier.mode, step * shape.values[carrier.nodes[0].0]))
         });
+        let terms: Terms = terms.collect();
         let point = ContactPoint {
             cell: cell as u32,
             segment: passage.segment,
@@ -144,8 +145,8 @@ fn add_points(
             stiffness: knob("PF_NITSCHE", NITSCHE) * in_cell.len() as f64 * modulus(case, cell)
                 / passage.width,
             share,
-            area: share * passage.area,
-            terms: terms.collect(),
+            tests: terms.iter().map(|term| term.1 * share * passage.area).collect(),
+            terms,
         };
         solid.add_point(plans, point, (knob("PF_XFIT", 0.0) > 0.0).then_some(position));
     }
@@ -181,20 +182,30 @@ pub(super) fn close(solid: &mut Solid, plans: &Plans, mesh: &Mesh, passages: &Pa
         }
     }
     for point in &solid.points {
-        for &(mode, jump) in &point.terms {
-            defects[mode as usize] += point.area * jump * Vector::from(point.frame[0]);
+        for (&(mode, _), &test) in point.terms.iter().zip(&point.tests) {
+            defects[mode as usize] += test * Vector::from(point.frame[0]);
         }
     }
     for part in &on_boundary {
         defects[part.mode as usize] -= part.integral * mesh.faces[part.face as usize].normal;
     }
-    for (defect, mut bearers) in defects.into_iter().zip(bearers) {
-        if bearers.iter().any(|bearer| bearer.0) {
-            bearers.retain(|bearer| bearer.0);
-        }
-        let share = knob("PF_DEFECT", 1.0) * defect / bearers.len() as f64;
-        for (_, cell, place) in bearers {
+    for (mode, (defect, mut bearers)) in defects.into_iter().zip(bearers).enumerate() {
+        let is_at_tip = bearers.iter().any(|bearer| bearer.0);
+        bearers.retain(|bearer| bearer.0 == is_at_tip);
+        for &(_, cell, place) in &bearers {
+            let mut share = defect / bearers.len() as f64;
             let element = &mut solid.elements[solid.element_of[cell] as usize];
+            if is_at_tip && passages.in_cell(cell).len() == 1 {
+                let normal = passages.in_cell(cell)[0].plane.normal;
+                let across = knob("PF_THETA", 1.0) * share.dot(normal);
+                for gauge in &element.gauges {
+                    let point = &mut solid.points[gauge.point as usize];
+                    if let Some(term) = point.terms.iter().position(|term| term.0 as usize == mode) {
+                        point.tests[term] -= across * point.share;
+                        share -= across * point.share * normal;
+                    }
+                }
+            }
             element.defects[place] = share.to_array();
             let gradient = &mut element.tests[mesh.corners() + place].gradient;
             *gradient = (Vector::from(*gradient) - share).to_array();

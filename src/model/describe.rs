@@ -104,10 +104,14 @@ impl Model {
     /// In which equation and where an attempt failed, and what may help.
     pub fn explain(&self, failure: &Failure) -> String {
         let cause = match failure {
-            Failure::Unconverged { row, residual } => format!(
-                "after {} iterations {} still had a scaled residual of {residual:.1e}. Look at the \
-                 loads, wells and laws there, or raise solver.max_iterations",
-                self.case.solver.max_iterations,
+            Failure::Unconverged { row, residual, iterations } => format!(
+                "after {iterations} iterations {} still had a scaled residual of {residual:.1e}. \
+                 Look at the loads, wells and laws there, or raise solver.max_iterations",
+                self.equation(*row),
+            ),
+            Failure::Runaway { row } => format!(
+                "the jump grew without bound in {}. Fractures may have cut loose a block whose load \
+                 friction cannot hold; support it, or lower the load",
                 self.equation(*row),
             ),
             Failure::NotFinite { row } => format!("{} was not finite", self.equation(*row)),

@@ -1,13 +1,13 @@
 //! The model as Newton's method sees it.
 
 use super::balance::{Ledger, Totals};
-use super::bind::{self, Hold, Physics, STATES};
-use super::forcing::{Aim, Forcing};
+use super::bind::{self, Physics};
+use super::forcing::Forcing;
+use super::guide::Guide;
 use super::scales::Scales;
 use super::{Model, State, solid};
 use crate::assembly::{Assembler, Matrix};
 use crate::solver::newton::Problem;
-use residuals::laws::ContactState;
 use std::time::Instant;
 
 /// The most that one iteration may change a saturation.
@@ -25,10 +25,7 @@ pub struct Equations {
     pub assembly_seconds: f64,
     relaxation: Vec<(u32, u32, f64)>,
     constant_terms: Vec<f64>,
-    /// By contact point, the shear traction of the last linearization if it slipped there.
-    slipping: Vec<Option<[f64; 2]>>,
-    /// By segment, at the last linearization.
-    apertures: Vec<f64>,
+    pub guide: Guide,
 }
 
 impl Equations {
@@ -45,8 +42,7 @@ impl Equations {
             progress: 0.0,
             assembly_seconds: 0.0,
             relaxation: Vec::new(),
-            slipping: Vec::new(),
-            apertures: Vec::new(),
+            guide: Guide::default(),
         }
     }
 
@@ -56,8 +52,7 @@ impl Equations {
         let inverse_dt = forcing.inverse_dt;
         model.forcing = forcing;
         model.take_fault();
-        self.slipping.clear();
-        self.apertures.clear();
+        self.guide = Guide::default();
         if inverse_dt > 0.0 && model.phases > 0 && model.deforms() {
             let x = std::mem::take(&mut model.accepted.x);
             model.refresh_fluids(&x, true);
@@ -103,65 +98,10 @@ impl Equations {
         1e9 * f64::EPSILON * squares.sum::<f64>().sqrt()
     }
 
-    /// A point that slips one way in one iteration and back in the next has passed through
-    /// sticking, which may be the answer. Linearizing it there keeps friction from cycling.
-    fn hold_reversals(&mut self) {
-        let now = self.slips();
-        let holds = self.slipping.iter().zip(now).map(|pair| match pair {
-            (Some(a), Some(b)) if a[0] * b[0] + a[1] * b[1] < 0.0 => Hold::Stuck,
-            _ => Hold::Free,
-        });
-        self.model.holds = holds.collect();
-    }
-
-    /// Where the last update changed an aperture much, the cubic law has raised the flux far beyond
-    /// what that update was solved for, while the pressure gradient has yet to give way. The flux's
-    /// slope in the aperture is then scaled back to the flux that was expected, as Newton's method
-    /// would do by itself if fluxes were unknowns. The scale tends to 1 quadratically.
-    fn distrust_apertures(&mut self) {
-        let now = &self.assembler.values()[self.model.numbers.aperture.all()];
-        let trust = self.apertures.iter().zip(now).map(|(before, now)| {
-            let ratio = now / before;
-            ((3.0 * ratio - 2.0) / ratio.powi(3)).max(0.0).powf(solid::knob("PF_TRUST", 1.0))
-        });
-        self.model.trust = trust.collect();
-    }
-
-    /// The residual and the exact Jacobian, unless a hold or distrust is in force.
+    /// The residual and the exact Jacobian.
     pub fn differentiate(&mut self, x: &[f64]) {
         self.model.refresh_fluids(x, true);
         self.assembler.linearize(&self.model, x);
-    }
-
-    fn slips(&self) -> Vec<Option<[f64; 2]>> {
-        let tallies = self.assembler.values()[self.model.numbers.contact.all()].as_chunks().0;
-        let slip = |&[_, first, second, state]: &[f64; 4]| {
-            (STATES[state as usize] == ContactState::Slip).then_some([first, second])
-        };
-        tallies.iter().map(slip).collect()
-    }
-
-    /// A well that only produces has no slope in its pressure while all its perforations are
-    /// closed, so it is put just where the first of them opens.
-    fn open_producers(&self, x: &mut [f64]) {
-        let model = &self.model;
-        for (well, forcing) in model.forcing.wells.iter().enumerate() {
-            let (Aim::Rate(control, _), None) = (&forcing.aim, forcing.saturation) else {
-                continue;
-            };
-            let mut threshold = f64::NEG_INFINITY;
-            for perforation in model.wells.perforations_of(well) {
-                let fluids = model.fluids_in(perforation.site, x);
-                for phase in [0, 1].map(|i| fluids.phase(i)).iter().filter(|p| p.mobility > 0.0) {
-                    threshold = threshold.max(phase.pressure - forcing.density * perforation.head);
-                }
-            }
-            let threshold = (threshold * (1.0 - 1e-14 * threshold.signum()))
-                .max(control.limit.unwrap_or(f64::MIN));
-            let unknown = model.wells.bores[well].unknown.expect("a rate well has one");
-            let pressure = &mut x[model.numbers.well_pressure.at(unknown, 0) as usize];
-            *pressure = pressure.min(threshold);
-        }
     }
 
     /// The fixed-stress term: the mass that a cell would take in per unit pressure if its mean
@@ -199,22 +139,7 @@ impl Problem for Equations {
 
     fn linearize(&mut self, x: &mut [f64]) {
         let started = Instant::now();
-        self.open_producers(x);
-        self.hold_reversals();
-        self.distrust_apertures();
-        self.differentiate(x);
-        if self.model.phases == 2 && self.model.forcing.inverse_dt > 0.0 && solid::knob("PF_SWEEP", 1.0) > 0.0 {
-            let (values, jacobian) = (self.assembler.values(), self.assembler.jacobian());
-            let moved = self.model.sweep_saturations(x, values, jacobian);
-            if std::env::var_os("PF_TRACE").is_some() { eprint!("  sweep {moved:.1e} trust {:.2}", self.model.trust.iter().fold(1.0f64, |a, b| a.min(*b))); }
-            if moved > 0.0 {
-                self.differentiate(x);
-            }
-        }
-        self.model.holds.clear();
-        self.model.trust.clear();
-        self.slipping = self.slips();
-        self.apertures = self.assembler.values()[self.model.numbers.aperture.all()].to_vec();
+        self.guide.linearize(&mut self.model, &mut self.assembler, x);
         self.relax(x);
         self.assembly_seconds += started.elapsed().as_secs_f64();
     }
@@ -248,9 +173,7 @@ impl Problem for Equations {
         let (model, residual) = (&self.model, self.assembler.residual());
         for row in model.numbers.site.all().skip(1).step_by(2).filter(|_| model.phases == 2) {
             let (saturation, change) = (x[row], &mut update[row]);
-            *change = change
-                .clamp(-SATURATION_CHOP, SATURATION_CHOP)
-                .clamp(-saturation, 1.0 - saturation);
+            *change = change.clamp(-chop, chop).clamp(-saturation, 1.0 - saturation);
             // The error of an inexact solve must not make a phase appear where none has come.
             let absent =
                 [(0.0, row - 1), (1.0, row)].into_iter().find(|bound| bound.0 == saturation);
@@ -261,6 +184,11 @@ impl Problem for Equations {
         for (given, target) in model.constraints.iter().zip(&model.forcing.targets) {
             update[given.unknown] = target - x[given.unknown];
         }
+    }
+
+    fn runaway(&self, x: &[f64]) -> Option<usize> {
+        let [low, high] = self.model.case.mesh.bounds();
+        self.model.numbers.jump.all().find(|&unknown| x[unknown].abs() > 100.0 * low.distance(high))
     }
 
     fn imbalance(&self, x: &[f64]) -> f64 {

@@ -9,6 +9,7 @@ mod equations;
 mod flow;
 mod fluids;
 mod forcing;
+mod guide;
 mod initial;
 mod numbering;
 mod observe;
@@ -68,8 +69,8 @@ struct Model {
     fluids: Vec<Properties<fluids::Sloped>>,
     /// By contact point, a branch to take whatever the law says. Empty when there is none.
     holds: Vec<bind::Hold>,
-    /// By segment, the share of the aperture's effect on its fluxes that the Jacobian shows.
-    /// Empty when it shows all of it.
+    /// While the iteration is far from the solution: by segment, how much of the aperture's effect
+    /// on what flows out of it the Jacobian shows. Empty when the Jacobian is exact.
     trust: Vec<f64>,
 }
 
@@ -99,6 +100,8 @@ struct Origin {
     volumetric_strain: Vec<f64>,
     /// By cell, where a law reads it.
     mean_stress: Vec<f64>,
+    /// By contact point, as in [`Numbering::separation`].
+    separation: Vec<f64>,
 }
 
 impl Model {

@@ -95,6 +95,8 @@ pub struct Numbering {
     pub rock_memory: Span,
     /// By contact point: the normal and the two shear tractions, then the state.
     pub contact: Span,
+    /// By contact point: the opening, and the slip along each tangent that friction has let through.
+    pub separation: Span,
     pub contact_memory: Span,
     pub mass: Span,
     /// Mass rates in, by phase.
@@ -127,6 +129,7 @@ impl Numbering {
             stress: span(cells, 2 * dim * solid),
             rock_memory: span(counts.rock_memory, 1),
             contact: span(points, 4),
+            separation: span(points, 3),
             contact_memory: span(points, counts.contact_memory),
             mass: span(cells + segments, phases),
             exchange: span(counts.exchanges, phases),

@@ -5,7 +5,6 @@ use super::forcing::Aim;
 use super::{Fields, FractureFields, Model};
 use crate::mesh::Vector;
 use residuals::Tensor;
-use residuals::kernels::traction::resolve;
 use residuals::laws::ContactState;
 use residuals::scalar::norm;
 
@@ -71,22 +70,20 @@ impl Model {
     /// A segment's values are the means over its contact points. Its state is the firmest of theirs.
     fn add_contact_fields(&self, segment: usize, fields: &mut FractureFields) {
         let (mut jump, mut moved, mut traction) = (Vector::ZERO, Vector::ZERO, Vector::ZERO);
-        let (mut firmest, mut round_off) = (STATES.len() - 1, 0.0);
+        let mut firmest = STATES.len() - 1;
         for index in self.solid.points_of_segment[segment].clone() {
-            let point = &self.solid.points[index];
-            let local =
-                |x| Vector::from(resolve(&point.frame, self.jump_in(point, x))) * point.share;
+            let (share, separation) = (self.solid.points[index].share, self.numbers.separation);
             let tallies = &self.accepted.values[self.numbers.contact.slice(index)];
-            let now = local(&self.accepted.x);
-            jump += now;
-            moved += now - self.origin.as_ref().map_or(Vector::ZERO, |origin| local(&origin.x));
-            traction += Vector::from_slice(tallies) * point.share;
+            let now = Vector::from_slice(&self.accepted.values[separation.slice(index)]);
+            let at_start = self.origin.as_ref().map(|origin| &origin.separation[3 * index..]);
+            jump += now * share;
+            moved += (now - at_start.map_or(Vector::ZERO, Vector::from_slice)) * share;
+            traction += Vector::from_slice(tallies) * share;
             firmest = firmest.min(tallies[3] as usize);
-            round_off = 1e-8 * jump.length();
         }
         // Faces that slide past each other under no load touch, whichever way round-off falls.
         let state = match STATES[firmest] {
-            ContactState::Open if jump.x.abs() < round_off => ContactState::Slip,
+            ContactState::Open if jump.x.abs() < 1e-8 * jump.length() => ContactState::Slip,
             state => state,
         };
         fields.opening.push(jump.x);

@@ -16,7 +16,7 @@ impl Model {
     }
 
     /// The values that the next step or the results read.
-    fn saved_values(&self) -> [(&'static str, Range<usize>); 9] {
+    fn saved_values(&self) -> [(&'static str, Range<usize>); 10] {
         let numbers = &self.numbers;
         [
             ("volumetric_strain", numbers.volumetric_strain.all()),
@@ -25,6 +25,7 @@ impl Model {
             ("effective_stress", numbers.stress.all()),
             ("rock_memory", numbers.rock_memory.all()),
             ("contact", numbers.contact.all()),
+            ("separation", numbers.separation.all()),
             ("contact_memory", numbers.contact_memory.all()),
             ("mass", numbers.mass.all()),
             ("exchange", numbers.exchange.all()),
@@ -48,6 +49,7 @@ impl Simulation {
         add("origin.unknowns", &origin.x);
         add("origin.volumetric_strain", &origin.volumetric_strain);
         add("origin.mean_stress", &origin.mean_stress);
+        add("origin.separation", &origin.separation);
         add("ledger", [ledger.initial, ledger.net, ledger.gross].as_flattened());
         add("trend", &self.trend);
         let clock = self.clock.as_ref().map(|clock| clock.state);
@@ -88,10 +90,12 @@ impl Simulation {
             read(name, &mut model.accepted.values[at])?;
         }
         read("given_pressure", &mut model.accepted.given_pressure)?;
-        let Origin { x, volumetric_strain, mean_stress } = model.origin.get_or_insert_default();
+        let Origin { x, volumetric_strain, mean_stress, separation } =
+            model.origin.get_or_insert_default();
         read("origin.unknowns", x)?;
         read("origin.volumetric_strain", volumetric_strain)?;
         read("origin.mean_stress", mean_stress)?;
+        read("origin.separation", separation)?;
         self.trend = vec![0.0; if any("trend")?.is_empty() { 0 } else { model.accepted.x.len() }];
         read("trend", &mut self.trend)?;
 

@@ -247,11 +247,18 @@ impl Simulation {
             self.equations.begin(forcing.map_err(Error::Convergence)?);
             self.equations.progress = clock.progress(time);
             let mut x = self.predict(dt);
-            let nearly_linear = start > 0.0 && self.record.residuals.len() <= 2;
+            let is_retry = self.pending.failed_attempts > 0;
+            let is_routine = !is_retry && start > 0.0 && !clock.is_event(start);
+            let nearly_linear = is_routine && self.record.residuals.len() <= 2;
+            self.equations.guide.is_far = !is_routine
+                || self.record.residuals.len() > super::solid::knob("PF_EASY", 3.0) as usize;
             match self.iterate(&mut x, self.settings(nearly_linear), stop) {
                 Ok(()) => {
                     self.accept(&x, dt);
-                    clock.accept(time, self.equations.model.step_strain(&self.trend));
+                    let effort =
+                        self.pending.residuals.len() as f64 / super::solid::knob("PF_EFFORT", 12.0);
+                    let strain = self.equations.model.step_strain(&self.trend);
+                    clock.accept(time, if effort > 0.8 { strain.max(effort) } else { strain });
                     // The first step, and the first after an event, hold the response to a jump.
                     if start == 0.0 || clock.is_event(start) || clock.is_event(time) {
                         self.trend.clear();

@@ -21,6 +21,8 @@ impl Equations {
         let (values, numbers) = (&mut self.model.accepted.values, &self.model.numbers);
         values[numbers.rock_memory.all()].fill(0.0);
         values[numbers.contact_memory.all()].fill(0.0);
+        values[numbers.separation.all()].fill(0.0);
+        self.model.origin.iter_mut().for_each(|origin| origin.separation.fill(0.0));
         if let Some(fault) = self.model.take_fault() {
             return Err(format!("{fault}, in the initial state"));
         }
@@ -42,6 +44,7 @@ impl Equations {
             x: x[numbers.mechanics()].to_vec(),
             volumetric_strain: values[numbers.volumetric_strain.all()].to_vec(),
             mean_stress: values[numbers.mean_stress.all()].to_vec(),
+            separation: values[numbers.separation.all()].to_vec(),
         });
         self.ledger = Ledger { initial: self.totals().mass, ..Ledger::default() };
     }

@@ -64,6 +64,7 @@ impl Simulation {
         for _ in 0..MOST_PSEUDO_STEPS {
             self.equations.begin(self.equations.model.forcing_at(0.0, dt.recip())?);
             x.copy_from_slice(&self.equations.model.accepted.x);
+            self.equations.guide.is_far = true;
             match self.iterate(&mut x, self.settings(false), stop) {
                 Ok(()) => {}
                 Err(Failure::Interrupted) => return Ok(false),

@@ -37,10 +37,12 @@ struct Inflows {
 impl Model {
     /// Needs the `values` and the `jacobian` at `x`. Returns the largest change in a saturation.
     pub fn sweep_saturations(&self, x: &mut [f64], values: &[f64], jacobian: Matrix) -> f64 {
-        let sites: Vec<Site> = (0..self.sites()).map(|s| self.balance(s, values, jacobian)).collect();
+        let sites: Vec<Site> =
+            (0..self.sites()).map(|s| self.balance(s, values, jacobian)).collect();
         let mut is_free = vec![true; sites.len()];
         self.supplied_segments().for_each(|s| is_free[self.case.mesh.cell_count() + s] = false);
-        let is_far = |(site, &free): (&Site, &bool)| free && site.residual.abs() > WORTHWHILE * site.slope;
+        let is_far =
+            |(site, &free): (&Site, &bool)| free && site.residual.abs() > WORTHWHILE * site.slope;
         if !sites.iter().zip(&is_free).any(is_far) {
             return 0.0;
         }
@@ -48,9 +50,11 @@ impl Model {
         let (mut gained, mut largest) = (vec![0.0; sites.len()], 0.0f64);
         for index in inflows.downstream_order().into_iter().filter(|&index| is_free[index]) {
             let site = &sites[index];
-            let upstream = inflows.of(index).iter().map(|&(from, rate)| rate * gained[from as usize]);
+            let upstream =
+                inflows.of(index).iter().map(|&(from, rate)| rate * gained[from as usize]);
             let defect = site.residual - upstream.sum::<f64>();
-            let volume: f64 = self.by_volume(index, &values[self.numbers.mass.slice(index)]).iter().sum();
+            let volume: f64 =
+                self.by_volume(index, &values[self.numbers.mass.slice(index)]).iter().sum();
             let through = (inflows.outflow[index] - site.excess).max(0.0);
             // Gravity and capillarity, which the fluxes held here leave out, resist change too.
             let resistance = site.slope - through.max(inflows.outflow[index]) * site.fraction[1];
@@ -65,7 +69,9 @@ impl Model {
                 fluids.properties.mobility[0] / fluids.total_mobility() - site.fraction[0]
             };
             let end = if defect < 0.0 { 1.0 } else { 0.0 };
-            let root = bisect(start, end, |s| (defect + storage * (s - start) + through * gain(s)) * defect > 0.0);
+            let root = bisect(start, end, |s| {
+                (defect + storage * (s - start) + through * gain(s)) * defect > 0.0
+            });
             gained[index] = gain(root);
             largest = largest.max((root - start).abs());
             x[saturation] = root;
@@ -102,13 +108,21 @@ impl Model {
             flows.push((to as u32, from as u32, rate.abs()));
         });
         let outlets = self.flow.outlets.iter().map(|outlet| outlet.site);
-        for (exchange, site) in outlets.chain(self.wells.perforations.iter().map(|p| p.site)).enumerate() {
-            let [wetting, other] = self.by_volume(site, &values[self.numbers.exchange.slice(exchange)]);
+        for (exchange, site) in
+            outlets.chain(self.wells.perforations.iter().map(|p| p.site)).enumerate()
+        {
+            let [wetting, other] =
+                self.by_volume(site, &values[self.numbers.exchange.slice(exchange)]);
             outflow[site] -= (wetting + other).min(0.0);
         }
         flows.sort_by_key(|flow| flow.0);
-        let starts = (0..=self.sites() as u32).map(|site| flows.partition_point(|flow| flow.0 < site));
-        Inflows { starts: starts.collect(), entries: flows.iter().map(|f| (f.1, f.2)).collect(), outflow }
+        let starts =
+            (0..=self.sites() as u32).map(|site| flows.partition_point(|flow| flow.0 < site));
+        Inflows {
+            starts: starts.collect(),
+            entries: flows.iter().map(|f| (f.1, f.2)).collect(),
+            outflow,
+        }
     }
 }
 
@@ -124,7 +138,9 @@ impl Inflows {
         for seed in 0..is_seen.len() {
             let mut next = Some(seed);
             loop {
-                if let Some(site) = next.filter(|&site| !std::mem::replace(&mut is_seen[site], true)) {
+                if let Some(site) =
+                    next.filter(|&site| !std::mem::replace(&mut is_seen[site], true))
+                {
                     path.push((site, self.of(site).iter()));
                 }
                 let Some((site, feeders)) = path.last_mut() else { break };

@@ -35,6 +35,8 @@ pub trait Problem {
     fn limit(&self, x: &[f64], update: &mut [f64]);
     /// The residual's error in what is conserved, over what is allowed.
     fn imbalance(&self, x: &[f64]) -> f64;
+    /// An unknown that is beyond all reason, if there is one.
+    fn runaway(&self, x: &[f64]) -> Option<usize>;
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +58,11 @@ pub enum Failure {
     Unconverged {
         row: usize,
         residual: f64,
+        iterations: usize,
+    },
+    /// The equations are met only by an unknown that has run off without bound.
+    Runaway {
+        row: usize,
     },
     NotFinite {
         row: usize,
@@ -109,7 +116,13 @@ impl Newton {
         stop: &AtomicBool,
     ) -> Attempt {
         let mut residuals = Vec::new();
-        let outcome = self.iterate(problem, x, settings, stop, &mut residuals);
+        let outcome =
+            match (self.iterate(problem, x, settings, stop, &mut residuals), problem.runaway(x)) {
+                (Ok(()) | Err(Failure::Unconverged { .. }), Some(row)) => {
+                    Err(Failure::Runaway { row })
+                }
+                (outcome, _) => outcome,
+            };
         Attempt { residuals, outcome }
     }
 
@@ -164,7 +177,11 @@ impl Newton {
                 return Ok(());
             }
             if residuals.len() >= settings.max_iterations {
-                let unconverged = Failure::Unconverged { row: after.row, residual: after.largest };
+                let unconverged = Failure::Unconverged {
+                    row: after.row,
+                    residual: after.largest,
+                    iterations: residuals.len(),
+                };
                 return if passes > 1 { Ok(()) } else { Err(unconverged) };
             }
             // Solve as exactly as the next iteration can use, and no more than the last one needs.

@@ -23,7 +23,7 @@ pub struct Interface<'a, D, const DIM: usize> {
     pub fluid_pressure: D,
     /// `u⁺ − u⁻`.
     pub jump: [D; DIM],
-    /// The jump at the last accepted step, from which friction counts the slip.
+    /// The slip up to the last accepted step, from which friction counts.
     pub old_jump: [f64; DIM],
     /// `c`, of the order of the rock's modulus over the cell's width.
     pub stiffness: f64,
@@ -44,6 +44,13 @@ pub fn resolve<D: Scalar, const DIM: usize>(frame: &Frame, vector: [D; DIM]) -> 
 pub fn nitsche_opening<D: Scalar>(trial: &ContactInput<D>, contact: &ContactResponse<D>) -> D {
     let cap = (trial.trial_normal - contact.normal) * (2.0 / trial.stiffness);
     if trial.opening.value() < cap.value() { trial.opening } else { cap }
+}
+
+/// The slip of this step: what friction takes off the trial shear, over `c`. For EFEM that is the
+/// change in the jump. XFEM's jump also has a small elastic part, which would creep if it counted.
+#[inline(always)]
+pub fn released_slip<D: Scalar>(trial: &ContactInput<D>, contact: &ContactResponse<D>) -> [D; 2] {
+    [0, 1].map(|axis| (trial.trial_shear[axis] - contact.shear[axis]) / trial.stiffness)
 }
 
 impl<D: Scalar, const DIM: usize> Interface<'_, D, DIM> {

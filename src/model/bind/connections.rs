@@ -31,17 +31,31 @@ impl Model {
     }
 
     /// Visits each connection's sites and its phases' mass rates, given the intermediates in `values`.
-    pub(in crate::model) fn for_each_flux(&self, x: &[f64], values: &[f64], mut visit: impl FnMut([usize; 2], &[f64])) {
+    pub(in crate::model) fn for_each_flux(
+        &self,
+        x: &[f64],
+        values: &[f64],
+        mut visit: impl FnMut([usize; 2], &[f64]),
+    ) {
         self.visit_fluxes(&Faces, x, values, &mut visit);
         self.visit_fluxes(&Links, x, values, &mut visit);
     }
 
-    fn visit_fluxes(&self, kernel: &impl Kernel<Self>, x: &[f64], values: &[f64], visit: &mut impl FnMut([usize; 2], &[f64])) {
+    fn visit_fluxes(
+        &self,
+        kernel: &impl Kernel<Self>,
+        x: &[f64],
+        values: &[f64],
+        visit: &mut impl FnMut([usize; 2], &[f64]),
+    ) {
         let (mut read, mut written, mut inputs) = (Vec::new(), Vec::new(), Vec::new());
         for index in 0..kernel.count(self) {
             kernel.wire(self, index, &mut read, &mut written);
-            let sites = [0, 2].map(|at| (read[at] as usize - self.numbers.site.all().start) / self.phases);
-            let value = |number: u32| *x.get(number as usize).or(values.get(number as usize)).unwrap_or(&0.0);
+            let sites =
+                [0, 2].map(|at| (read[at] as usize - self.numbers.site.all().start) / self.phases);
+            let value = |number: u32| {
+                *x.get(number as usize).or(values.get(number as usize)).unwrap_or(&0.0)
+            };
             inputs.extend(read.drain(..).map(value));
             let mut rates = [0.0; 4];
             kernel.evaluate(self, index, &inputs, &mut rates[..written.len()]);
@@ -185,10 +199,16 @@ impl Kernel<Model> for Links {
         let link = &model.network.links[index];
         let sites = link.sites.map(|site| site_index(&model.case, site));
         let [from, to] = sites.map(|site| model.fluids_of(site, take(&mut inputs)));
-        let resistance = Self::resistance(model, link, take(&mut inputs), take(&mut inputs));
         let head = model.case.gravity.dot(model.centre(sites[0]) - model.centre(sites[1]));
+        let is_forward = from.drives(&to, head);
+        let [first, second] = take(&mut inputs);
+        let apertures = [
+            model.trusted(sites[0], first, is_forward),
+            model.trusted(sites[1], second, !is_forward),
+        ];
+        let transmissibility = Self::resistance(model, link, apertures, take(&mut inputs)).recip();
         model.transfer(outputs, |phase| {
-            flux::darcy(&from.phase(phase), &to.phase(phase), resistance.recip(), head)
+            flux::darcy(&from.phase(phase), &to.phase(phase), transmissibility, head)
         });
     }
 }
@@ -217,13 +237,19 @@ impl Kernel<Model> for Outlets {
     ) {
         let outlet = &model.flow.outlets[index];
         let inside = model.fluids_of(outlet.site, take(&mut inputs));
-        let channel = || model.channel(outlet.site - model.case.mesh.cell_count(), inputs[0]);
+        let head = model.case.gravity.dot(model.centre(outlet.site) - outlet.centre);
+        let is_leaving = match &model.forcing.outside[index] {
+            Outside::Inflow(rates) => rates[0] + rates[1] < 0.0,
+            Outside::Fluids(outside) => inside.drives(outside, head),
+        };
+        let conduit = model.trusted(outlet.site, inputs[0], is_leaving);
+        let channel = || model.channel(outlet.site - model.case.mesh.cell_count(), conduit);
         let (area, transmissibility) = match outlet.kind {
             OutletKind::Face { area, resistance } => {
-                (D::from(area), model.multiplier(inputs[0]) / resistance)
+                (D::from(area), model.multiplier(conduit) / resistance)
             }
             OutletKind::Mouth { width, distance } => {
-                (inputs[0] * width, channel().resistance_along(width, distance).recip())
+                (conduit * width, channel().resistance_along(width, distance).recip())
             }
             OutletKind::Wall { area, resistance } => {
                 (D::from(area), (channel().resistance_across(D::from(area)) + resistance).recip())
@@ -231,14 +257,12 @@ impl Kernel<Model> for Outlets {
         };
         match &model.forcing.outside[index] {
             Outside::Inflow(rates) => model.transfer(outputs, |phase| area * -rates[phase]),
-            Outside::Fluids(SiteFluids { pressure, saturation, properties }) => {
-                let head = model.case.gravity.dot(model.centre(outlet.site) - outlet.centre);
-                model.transfer(outputs, |phase| {
-                    let (pressure, saturation) = (D::from(*pressure), D::from(*saturation));
-                    let outside = properties.map(D::from).phase(phase, pressure, saturation);
-                    flux::darcy(&inside.phase(phase), &outside, transmissibility, head)
-                });
-            }
+            Outside::Fluids(outside) => model.transfer(outputs, |phase| {
+                let (pressure, saturation) =
+                    (D::from(outside.pressure), D::from(outside.saturation));
+                let outside = outside.properties.map(D::from).phase(phase, pressure, saturation);
+                flux::darcy(&inside.phase(phase), &outside, transmissibility, head)
+            }),
         }
     }
 }

@@ -7,6 +7,7 @@ use crate::model::solid::ContactPoint;
 use residuals::Scalar;
 use residuals::kernels::traction::{self, Interface};
 use residuals::laws::{ContactState, MAX_MEMORY};
+use residuals::scalar::norm;
 
 /// A state is tallied as its place here.
 pub const STATES: [ContactState; 3] = [ContactState::Stick, ContactState::Slip, ContactState::Open];
@@ -41,19 +42,6 @@ impl ContactPoint {
     }
 }
 
-impl Model {
-    /// The jump at a point, in any state of the unknowns.
-    pub(in crate::model) fn jump_in(&self, point: &ContactPoint, x: &[f64]) -> [f64; 3] {
-        let mut jump = [0.0; 3];
-        for &(mode, weight) in &point.terms {
-            for (sum, value) in jump.iter_mut().zip(&x[self.numbers.jump.slice(mode as usize)]) {
-                *sum += weight * value;
-            }
-        }
-        jump
-    }
-}
-
 pub struct Contact<const DIM: usize>;
 
 impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
@@ -70,7 +58,8 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
         outputs.extend(model.rows_of(point.unknowns(model)));
         let opening = if model.solid.nodal.is_some() { 0 } else { usize::MAX };
         outputs.extend([opening, 1, 2].map(|part| numbers.gap.at(index, part)));
-        outputs.extend(numbers.contact.of(index).chain(numbers.contact_memory.of(index)));
+        let tallies = [numbers.contact, numbers.separation, numbers.contact_memory];
+        outputs.extend(tallies.iter().flat_map(|span| span.of(index)));
     }
 
     #[inline(never)]
@@ -83,7 +72,9 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
     ) {
         let point = &model.solid.points[index];
         let (cell, segment) = (point.cell as usize, point.segment as usize);
-        let old_jump = model.jump_in(point, &model.accepted.x);
+        let old_slip =
+            [1, 2].map(|axis| model.accepted.value(model.numbers.separation.at(index, axis)));
+        let [_, strike, dip] = point.frame;
         let interface = Interface::<D, DIM> {
             frame: &point.frame,
             skeleton_traction: take(&mut inputs),
@@ -91,7 +82,7 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
             fluid_pressure: model
                 .mean_pressure(model.case.mesh.cell_count() + segment, take(&mut inputs)),
             jump: point.jump(inputs),
-            old_jump: std::array::from_fn(|i| old_jump[i]),
+            old_jump: std::array::from_fn(|i| old_slip[0] * strike[i] + old_slip[1] * dip[i]),
             stiffness: point.stiffness,
         };
         let (trial, mut memory) = (interface.trial(), [0.0; MAX_MEMORY]);
@@ -125,11 +116,16 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
                 *row = traction * test;
             }
         }
-        let gap = [traction::nitsche_opening(&trial, &contact), -contact.normal, interface.slip()];
-        claim(&mut outputs, 3).copy_from_slice(&gap);
+        let opening =
+            if is_galerkin { traction::nitsche_opening(&trial, &contact) } else { trial.opening };
+        let released = traction::released_slip(&trial, &contact);
+        let slip =
+            [0, 1].map(|axis| released[axis] * f64::from(!point.terms.is_empty()) + old_slip[axis]);
+        claim(&mut outputs, 3).copy_from_slice(&[opening, -contact.normal, norm(&slip)]);
         let state = STATES.iter().position(|&state| state == contact.state).unwrap_or(0);
         let tallies = [contact.normal, contact.shear[0], contact.shear[1], D::from(state as f64)];
         claim(&mut outputs, 4).copy_from_slice(&tallies);
+        claim(&mut outputs, 3).copy_from_slice(&[opening, slip[0], slip[1]]);
         outputs.iter_mut().zip(memory).for_each(|(kept, value)| *kept = D::from(value));
     }
 }

@@ -37,9 +37,16 @@ impl Model {
 
     #[inline(always)]
     pub(super) fn channel<D: Scalar>(&self, segment: usize, aperture: D) -> Channel<D> {
-        let trust = *self.trust.get(segment).unwrap_or(&1.0);
-        let aperture = chain(aperture.value(), &[trust], &[aperture]);
         Channel::new(aperture, self.fracture_of(segment).permeability)
+    }
+
+    /// An aperture as a flux sees it: the same value, with as much slope as is trusted.
+    #[inline(always)]
+    pub(super) fn trusted<D: Scalar>(&self, site: usize, aperture: D, is_upstream: bool) -> D {
+        match self.segment_at(site).and_then(|segment| self.trust.get(segment)) {
+            Some(&trust) => chain(aperture.value(), &[trust * f64::from(is_upstream)], &[aperture]),
+            None => aperture,
+        }
     }
 
     fn storage_outputs(&self, site: usize) -> impl Iterator<Item = u32> {
@@ -101,7 +108,7 @@ impl Kernel<Model> for FractureStorage {
     ) {
         let site = model.case.mesh.cell_count() + segment;
         let fluids = model.fluids_of(site, take(&mut inputs));
-        let volume = Channel::new(inputs[0], None).volume(model.network.segments[segment].size);
+        let volume = model.channel(segment, inputs[0]).volume(model.network.segments[segment].size);
         model.store(site, &fluids, volume, outputs);
     }
 }

@@ -43,6 +43,9 @@ impl Kernel<Model> for Perforations {
             Aim::Pressure(pressure) => (D::from(pressure), [0.0; 2]),
             Aim::Rate(_, weights) => (unknown_pressure, weights),
         };
+        let pressure = pressure + forcing.density * perforation.head;
+        let is_producing = pressure.value() < fluids.pressure.value();
+        let conduit = model.trusted(perforation.site, conduit, is_producing);
         let well_index = match model.segment_at(perforation.site) {
             Some(segment) => model.channel(segment, conduit).conductivity(),
             None => model.multiplier(conduit),
@@ -50,7 +53,7 @@ impl Kernel<Model> for Perforations {
         for index in 0..model.phases {
             let phase = fluids.phase(index);
             let bore = Bore {
-                pressure: pressure + forcing.density * perforation.head,
+                pressure,
                 injected_density: forcing
                     .saturation
                     .map(|s| phase.density * phase_saturation(index, s)),

@@ -117,9 +117,13 @@ fn add_points(
             tests: terms.iter().map(|term| term.1 * area).collect(),
             terms,
         };
-        let fitted =
-            slopes == Slopes::Free || slopes == Slopes::Tied && knob("PF_TIED_FIT", 1.0) > 0.0;
-        solid.add_point(plans, point, fitted.then_some(position));
+        let middle = case.mesh.centres[passage.cell];
+        let at = match slopes {
+            Slopes::Free => Some(position),
+            Slopes::Tied => Some(middle.lerp(position, knob("PF_FITW", 0.0))),
+            Slopes::None => None,
+        };
+        solid.add_point(plans, point, at);
     }
     first..solid.points.len()
 }
@@ -139,7 +143,20 @@ fn tie_slopes(
     for arm in passage.neighbours.iter().map(|&next| arm(next)) {
         inertia += DMat2::from_cols(arm * arm.x, arm * arm.y);
     }
-    let inverse = inertia.inverse();
+    let tips = passage.tips.iter().map(|&face| case.mesh.faces[face as usize]).map(|face| {
+        let along = face.normal.reject_from(passage.plane.normal);
+        let reach =
+            (face.centre - passage.centre).dot(face.normal) / along.length_squared().max(1e-9);
+        let arm = DVec2::from(passage.coordinates(passage.centre + along * reach));
+        arm + arm.normalize_or_zero() * knob("PF_TIPBEYOND", 0.0)
+    });
+    let tips: Vec<DVec2> = tips.collect();
+    let ghost = knob("PF_TIPGHOST", 0.0);
+    for &arm in &tips {
+        inertia += DMat2::from_cols(arm * arm.x, arm * arm.y) * ghost;
+    }
+    let inverse = inertia.inverse()
+        * if tips.is_empty() { knob("PF_TIEW", 1.0) } else { knob("PF_TIPSLOPE", 1.0) };
     let scale =
         modulus(case, passage.cell) * case.mesh.volumes[passage.cell] / passage.width.powi(2);
     for tangent in 0..case.mesh.dim - 1 {
@@ -150,6 +167,7 @@ fn tie_slopes(
             terms.push((constants[next], -weight));
             terms[1].1 += weight;
         }
+        terms[1].1 += tips.iter().map(|&arm| scale * ghost * (inverse * arm)[tangent]).sum::<f64>();
         solid.couplings.push(Coupling { target: Target::Mode(slope), terms });
     }
 }

@@ -45,8 +45,11 @@ impl Passages {
             let passages = Self::of_cuts(mesh, network, &is_kept);
             let lost_before = lost.clone();
             for (index, cut) in network.cuts.iter().enumerate() {
-                let Some(passage) = passages.of_cut(index as u32).map(|p| &passages.all[p]) else { continue };
-                let (area, section) = (cut.covered * passage.area, mesh.volumes[passage.cell] / passage.width);
+                let Some(passage) = passages.of_cut(index as u32).map(|p| &passages.all[p]) else {
+                    continue;
+                };
+                let (area, section) =
+                    (cut.covered * passage.area, mesh.volumes[passage.cell] / passage.width);
                 let is_at_tip = cut.covered < 1.0 || !passage.tips.is_empty();
                 let is_short = area + lost_before[index] < super::knob("PF_TIPMIN", HALF) * section;
                 let by_old_rule = super::knob("PF_OLDTIP", 0.0) > 0.0 && cut.covered < HALF;
@@ -66,7 +69,8 @@ impl Passages {
             of_cut[cut] = passage as u32;
         }
         let mut passages = Self { all: Vec::new(), of_cut };
-        passages.all = kept.map(|cut| passages.describe(mesh, network, &network.cuts[cut])).collect();
+        passages.all =
+            kept.map(|cut| passages.describe(mesh, network, &network.cuts[cut])).collect();
         passages
     }
 

@@ -27,8 +27,20 @@ pub(super) fn add(
     for in_cell in passages.all.chunk_by(|a, b| a.cell == b.cell) {
         let spring = missing_stiffness(case, in_cell, index);
         for passage in in_cell {
-            if spring > 0.0 {
-                let mut terms: Terms = smallvec![(constants[index], 0.0)];
+            let shear = 0.5 * stiffness(case, passage.cell)[3][3] / passage.width;
+            let corner = if passage.is_even(&case.mesh) {
+                0.0
+            } else {
+                knob("PF_TIPK", 0.0) * shear * passage.tips.len() as f64
+            };
+            let spring = if passage.is_even(&case.mesh) && in_cell.len() == 1 {
+                spring * knob("PF_EVEN", 1.0)
+            } else {
+                spring
+            }
+            .max(0.0);
+            if spring + corner > 0.0 {
+                let mut terms: Terms = smallvec![(constants[index], -corner)];
                 terms[0].1 -= spring * passage.tips.len() as f64 * knob("PF_TIP", 1.0);
                 for &next in &passage.neighbours {
                     let distance = passage.centre.distance(passages.all[next].centre);

@@ -41,10 +41,22 @@ pub(super) fn enrich(
             plan.carriers.push(Carrier { mode, step, nodes: smallvec![(corner, 1.0, None)] });
         }
     }
+    for (passage, modes) in passages.all.iter().zip(&modes_of).filter(|(p, _)| !p.tips.is_empty()) {
+        for cell in passage.neighbours.iter().map(|&next| passages.all[next].cell) {
+            let carriers = &mut plans.entry(cell).or_default().carriers;
+            for &mode in &modes[..mesh.corners()] {
+                if carriers.iter().all(|carrier| carrier.mode != mode) {
+                    let step = Step { across: Across::Elsewhere(true), hosts: smallvec![] };
+                    carriers.push(Carrier { mode, step, nodes: smallvec![(0, 1.0, None)] });
+                }
+            }
+        }
+    }
     let node_of_mode = patches.iter().map(|patch| patch.node).collect();
     solid.nodal = Some(NodalModes { node_of_mode, on_boundary: Vec::new() });
     let enrich_one = |(index, passage): (usize, &Passage)| {
-        add_ghost_penalty(solid, case, passage, &modes_of[index][..mesh.corners()]);
+        let is_loose = !passage.tips.is_empty() && passages.in_cell(passage.cell).len() > 1;
+        add_ghost_penalty(solid, case, passage, &modes_of[index][..mesh.corners()], is_loose);
         add_points(solid, plans, case, passages, index)
     };
     passages.all.iter().enumerate().map(enrich_one).collect()
@@ -153,12 +165,20 @@ fn add_points(
     first..solid.points.len()
 }
 
-fn add_ghost_penalty(solid: &mut Solid, case: &Case, passage: &Passage, modes: &[u32]) {
+fn add_ghost_penalty(
+    solid: &mut Solid,
+    case: &Case,
+    passage: &Passage,
+    modes: &[u32],
+    is_loose: bool,
+) {
     let volume = case.mesh.volumes[passage.cell] / modes.len() as f64;
     let penalty = knob("PF_GHOST", GHOST_PENALTY) * modulus(case, passage.cell) * volume
         / passage.width.powi(2);
     for &mode in modes {
-        let weight = |other| penalty * (f64::from(other == mode) - 1.0 / modes.len() as f64);
+        let own =
+            if is_loose { knob("PF_LOOSE", 0.02) / knob("PF_GHOST", GHOST_PENALTY) } else { 1.0 };
+        let weight = |other| penalty * (own * f64::from(other == mode) - 1.0 / modes.len() as f64);
         let terms: Terms = modes.iter().map(|&other| (other, weight(other))).collect();
         solid.couplings.push(Coupling { target: Target::Mode(mode), terms });
     }
@@ -191,16 +211,26 @@ pub(super) fn close(solid: &mut Solid, plans: &Plans, mesh: &Mesh, passages: &Pa
     }
     for (mode, (defect, mut bearers)) in defects.into_iter().zip(bearers).enumerate() {
         let is_at_tip = bearers.iter().any(|bearer| bearer.0);
-        bearers.retain(|bearer| bearer.0 == is_at_tip);
-        for &(_, cell, place) in &bearers {
-            let mut share = defect / bearers.len() as f64;
+        let at_tip = bearers.iter().filter(|bearer| bearer.0).count() as f64;
+        let behind = bearers.len() as f64 - at_tip;
+        let beta = if at_tip == 0.0 {
+            1.0
+        } else if behind == 0.0 {
+            0.0
+        } else {
+            knob("PF_BEHIND", 0.0)
+        };
+        let _ = (&mut bearers, is_at_tip);
+        for &(is_at_tip, cell, place) in &bearers {
+            let mut share = defect * if is_at_tip { (1.0 - beta) / at_tip } else { beta / behind };
             let element = &mut solid.elements[solid.element_of[cell] as usize];
             if is_at_tip && passages.in_cell(cell).len() == 1 {
                 let normal = passages.in_cell(cell)[0].plane.normal;
-                let across = knob("PF_THETA", 1.0) * share.dot(normal);
+                let across = knob("PF_THETA", 0.0) * share.dot(normal);
                 for gauge in &element.gauges {
                     let point = &mut solid.points[gauge.point as usize];
-                    if let Some(term) = point.terms.iter().position(|term| term.0 as usize == mode) {
+                    if let Some(term) = point.terms.iter().position(|term| term.0 as usize == mode)
+                    {
                         point.tests[term] -= across * point.share;
                         share -= across * point.share * normal;
                     }

@@ -144,6 +144,10 @@ impl Problem for Equations {
         self.assembly_seconds += started.elapsed().as_secs_f64();
     }
 
+    fn is_guided(&self) -> bool {
+        self.guide.is_far
+    }
+
     fn residual(&self) -> &[f64] {
         self.assembler.residual()
     }
@@ -181,6 +185,8 @@ impl Problem for Equations {
                 *change = 0.0;
             }
         }
+        let damping = self.guide.damping();
+        update.iter_mut().for_each(|change| *change *= damping);
         for (given, target) in model.constraints.iter().zip(&model.forcing.targets) {
             update[given.unknown] = target - x[given.unknown];
         }

@@ -6,6 +6,7 @@ use super::bind::{Hold, STATES};
 use super::forcing::Aim;
 use super::solid::knob;
 use crate::assembly::Assembler;
+use residuals::kernels::fluid::phase_saturation;
 use residuals::laws::ContactState;
 
 /// The iteration is far from the solution while an update changes an aperture by this share...
@@ -13,16 +14,46 @@ const FAR_APERTURE: f64 = 0.2;
 /// ...or a saturation by this much.
 const FAR_SATURATION: f64 = 0.1;
 
-/// What the last linearization of this solve saw.
+/// What the earlier linearizations of this solve saw.
 #[derive(Default)]
 pub struct Guide {
     /// Set it before a solve whose first guess is poor.
     pub is_far: bool,
+    /// How often the iteration has come near and then left again.
+    relapses: i32,
     /// By contact point, the shear traction if it slipped.
     slips: Vec<Option<[f64; 2]>>,
-    apertures: Vec<f64>,
+    lags: Vec<Lag>,
+    /// By contact point, its last state and a fading count of its changes.
+    chatter: Vec<(usize, f64)>,
+    iterations: usize,
     saturations: Vec<f64>,
     has_begun: bool,
+}
+
+/// Follows one segment's aperture, and more slowly each time that it swings back.
+struct Lag {
+    aperture: f64,
+    /// The logarithm of the true aperture over this one, when they were last compared.
+    gap: f64,
+    swings: f64,
+}
+
+impl Lag {
+    fn follow(&mut self, aperture: f64) {
+        let gap = (aperture / self.aperture).ln();
+        if gap * self.gap < 0.0
+            && gap.abs() > knob("PF_SWING", 0.5) * self.gap.abs()
+            && gap.abs() > 0.02
+        {
+            self.swings += 1.0;
+        } else if gap * self.gap > 0.0 {
+            self.swings = (self.swings - knob("PF_FORGET", 0.2)).max(0.0);
+        }
+        self.gap = gap;
+        let haste = knob("PF_HASTE", 0.5).powf(self.swings - knob("PF_FREE", 1.0)).clamp(0.05, 1.0);
+        self.aperture *= (gap * haste).exp();
+    }
 }
 
 impl Guide {
@@ -33,20 +64,34 @@ impl Guide {
         assembler: &mut Assembler<Model>,
         x: &mut [f64],
     ) {
-        open_producers(model, x);
+        open_wells(model, x);
         let values = assembler.values();
         model.holds = self.reversals(model, values);
-        let apertures = values[model.numbers.aperture.all()].iter().zip(&self.apertures);
-        let growth: Vec<f64> = apertures.map(|(now, before)| now / before).collect();
+        self.iterations += 1;
         if self.has_begun {
+            let states =
+                values[model.numbers.contact.all()].chunks(4).map(|tally| tally[3] as usize);
+            self.chatter.resize(model.solid.points.len(), (usize::MAX, -1.0));
+            let (fade, onset, drag) =
+                (knob("PF_FADE", 0.85), knob("PF_ONSET", 2.0), knob("PF_DRAG", 0.0));
+            for ((last, changes), state) in self.chatter.iter_mut().zip(states) {
+                *changes = (*changes * fade + f64::from(*last != state)).max(0.0);
+                *last = state;
+            }
+            model.drags = self.chatter.iter().map(|c| drag * (c.1 - onset).max(0.0)).collect();
+            let apertures = &values[model.numbers.aperture.all()];
+            self.lags.iter_mut().zip(apertures).for_each(|(lag, &now)| lag.follow(now));
             let mut shifts =
-                saturations(model, x).zip(&self.saturations).map(|(now, before)| now - before);
+                saturations(model, x).zip(&self.saturations).map(|(now, then)| now - then);
+            let strictness = knob("PF_RELAPSE", 0.5).powi(self.relapses);
             let (far_aperture, far_saturation) =
                 (knob("PF_FARW", FAR_APERTURE), knob("PF_FARS", FAR_SATURATION));
-            self.is_far = growth.iter().any(|ratio| ratio.ln().abs() > far_aperture)
+            let is_far = self.lags.iter().any(|lag| lag.gap.abs() > far_aperture * strictness)
                 || shifts.any(|shift| shift.abs() > far_saturation);
+            self.relapses += i32::from(is_far && !self.is_far);
+            self.is_far = is_far && !(self.iterations as f64 > knob("PF_EXACT", 999.0));
         }
-        self.differentiate(model, assembler, x, &growth);
+        self.differentiate(model, assembler, x);
         if model.phases == 2 && model.forcing.inverse_dt > 0.0 && knob("PF_SWEEP", 1.0) > 0.0 {
             let moved = model.sweep_saturations(x, assembler.values(), assembler.jacobian());
             if std::env::var_os("PF_TRACE").is_some() {
@@ -54,7 +99,7 @@ impl Guide {
             }
             if moved > 0.0 {
                 self.is_far |= moved > knob("PF_FARS", FAR_SATURATION);
-                self.differentiate(model, assembler, x, &growth);
+                self.differentiate(model, assembler, x);
             }
         }
         if std::env::var_os("PF_TRACE").is_some() {
@@ -65,42 +110,34 @@ impl Guide {
                     n
                 },
             );
+            let worst =
+                self.lags.iter().enumerate().max_by(|a, b| a.1.gap.abs().total_cmp(&b.1.gap.abs()));
             eprint!(
-                "  far {} grow {:.1e} {states:?} held {}",
+                "  far {} gap {:.2?} {states:?} held {}",
                 self.is_far as u8,
-                growth.iter().fold(0.0f64, |a, b| a.max(b.ln().abs())),
+                worst.map(|(i, l)| (i, l.gap, l.swings)).unwrap_or_default(),
                 model.holds.iter().filter(|h| **h == Hold::Stuck).count()
             );
         }
         model.holds.clear();
-        model.trust.clear();
+        model.drags.clear();
+        model.lagged_apertures.clear();
         self.slips = slips(model, assembler.values()).collect();
-        self.apertures = assembler.values()[model.numbers.aperture.all()].to_vec();
         self.saturations = saturations(model, x).collect();
         self.has_begun = true;
     }
 
-    /// A flux's slopes in aperture and in total mobility are proportional to a pressure gradient
-    /// that, far from the solution, is about to give way. They can then turn the pressure
-    /// equation's diagonal negative, and send the update the wrong way. So they are left out,
-    /// apart from the upstream aperture's, which steadies it. That one is scaled back to the flux
-    /// that the last update expected, which the cubic law may have far outrun.
-    fn differentiate(
-        &self,
-        model: &mut Model,
-        assembler: &mut Assembler<Model>,
-        x: &[f64],
-        growth: &[f64],
-    ) {
+    /// A flux's slopes in the downstream aperture and in total mobility are proportional to a
+    /// pressure gradient that, far from the solution, is about to give way. They can then turn the
+    /// pressure equation's diagonal negative and send the update the wrong way, so they are left out.
+    fn differentiate(&mut self, model: &mut Model, assembler: &mut Assembler<Model>, x: &[f64]) {
         model.refresh_fluids(x, true);
+        if self.is_far && self.lags.is_empty() {
+            assembler.evaluate(model, x);
+            self.take_apertures(model, assembler.values());
+        }
         if self.is_far {
-            let trust = |segment| {
-                let ratio = *growth.get(segment).unwrap_or(&1.0);
-                ((3.0 * ratio - 2.0) / f64::powi(ratio, 3)).max(0.0)
-            };
-            let (up, power) = (knob("PF_UP", 1.0), knob("PF_TRUST", 1.0));
-            model.trust =
-                (0..model.network.segments.len()).map(trust).map(|t| up * t.powf(power)).collect();
+            model.lagged_apertures = self.lags.iter().map(|lag| lag.aperture).collect();
             for [wetting, other] in model.fluids.iter_mut().map(|fluids| &mut fluids.mobility) {
                 let total = (wetting.value + other.value).max(f64::MIN_POSITIVE);
                 let relative_slope = (wetting.slopes[1] + other.slopes[1]) / total;
@@ -109,6 +146,23 @@ impl Guide {
             }
         }
         assembler.linearize(model, x);
+        if !self.is_far {
+            self.take_apertures(model, assembler.values());
+        }
+    }
+
+    pub fn damping(&self) -> f64 {
+        if self.is_far && self.iterations as f64 > knob("PF_DAMPFROM", 999.0) {
+            knob("PF_DAMP", 0.5)
+        } else {
+            1.0
+        }
+    }
+
+    fn take_apertures(&mut self, model: &Model, values: &[f64]) {
+        let apertures = &values[model.numbers.aperture.all()];
+        self.lags.resize_with(apertures.len(), || Lag { aperture: 0.0, gap: 0.0, swings: 0.0 });
+        self.lags.iter_mut().zip(apertures).for_each(|(lag, &now)| lag.aperture = now);
     }
 
     /// A point that slips one way in one iteration and back in the next has passed through
@@ -134,22 +188,31 @@ fn slips(model: &Model, values: &[f64]) -> impl Iterator<Item = Option<[f64; 2]>
     })
 }
 
-/// A well that only produces has no slope in its pressure while all its perforations are closed,
-/// so it is put just where the first of them opens.
-fn open_producers(model: &Model, x: &mut [f64]) {
+/// A rate well has no slope in its pressure while all its perforations are closed, as they are for
+/// a producer above the reservoir's pressure, or for gas below its entry pressure. It is put just
+/// where the first of them opens.
+fn open_wells(model: &Model, x: &mut [f64]) {
     for (well, forcing) in model.forcing.wells.iter().enumerate() {
-        let (Aim::Rate(control, _), None) = (&forcing.aim, forcing.saturation) else { continue };
-        let mut threshold = f64::NEG_INFINITY;
+        let Aim::Rate(control, _) = &forcing.aim else { continue };
+        let injected = forcing.saturation.filter(|_| control.target > 0.0);
+        // Pressures count in the direction in which the well opens.
+        let sign = if injected.is_some() { 1.0 } else { -1.0 };
+        let mut threshold = f64::INFINITY;
         for perforation in model.wells.perforations_of(well) {
             let fluids = model.fluids_in(perforation.site, x);
-            for phase in [0, 1].map(|i| fluids.phase(i)).iter().filter(|p| p.mobility > 0.0) {
-                threshold = threshold.max(phase.pressure - forcing.density * perforation.head);
+            for index in 0..model.phases {
+                let phase = fluids.phase(index);
+                if injected.map_or(phase.mobility, |s| phase_saturation(index, s)) > 0.0 {
+                    let level = phase.pressure - forcing.density * perforation.head;
+                    threshold = threshold.min(sign * level + 1e-14 * level.abs());
+                }
             }
         }
-        let threshold =
-            (threshold - 1e-14 * threshold.abs()).max(control.limit.unwrap_or(f64::MIN));
+        let threshold = threshold.min(control.limit.map_or(f64::INFINITY, |limit| sign * limit));
         let unknown = model.wells.bores[well].unknown.expect("a rate well has one");
         let pressure = &mut x[model.numbers.well_pressure.at(unknown, 0) as usize];
-        *pressure = pressure.min(threshold);
+        if sign * *pressure < threshold && (injected.is_some() || forcing.saturation.is_none()) {
+            *pressure = sign * threshold;
+        }
     }
 }

@@ -69,9 +69,12 @@ struct Model {
     fluids: Vec<Properties<fluids::Sloped>>,
     /// By contact point, a branch to take whatever the law says. Empty when there is none.
     holds: Vec<bind::Hold>,
-    /// While the iteration is far from the solution: by segment, how much of the aperture's effect
-    /// on what flows out of it the Jacobian shows. Empty when the Jacobian is exact.
-    trust: Vec<f64>,
+    /// By contact point, a stiffness against moving that only the Jacobian has, in units of the
+    /// contact stiffness. Empty when there is none.
+    drags: Vec<f64>,
+    /// While the iteration is far from the solution: by segment, the aperture that its fluxes are
+    /// linearized with. Empty when the Jacobian is exact.
+    lagged_apertures: Vec<f64>,
 }
 
 #[derive(Clone, Default)]
@@ -161,7 +164,8 @@ impl Model {
             forcing: Default::default(),
             fluids: vec![Properties::default(); sites],
             holds: Vec::new(),
-            trust: Vec::new(),
+            drags: Vec::new(),
+            lagged_apertures: Vec::new(),
         };
         (model.constraints, model.rows) = model.find_constraints();
         model.boundary_forces = model.find_boundary_forces();

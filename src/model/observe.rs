@@ -86,8 +86,8 @@ impl Model {
             ContactState::Open if jump.x.abs() < 1e-8 * jump.length() => ContactState::Slip,
             state => state,
         };
-        fields.opening.push(jump.x);
-        fields.slip.push(norm(&[moved.y, moved.z]));
+        fields.opening.push(jump.x * self.solid.tapers[segment]);
+        fields.slip.push(norm(&[moved.y, moved.z]) * self.solid.tapers[segment]);
         fields.effective_traction_normal.push(traction.x);
         fields.effective_traction_shear.push(norm(&[traction.y, traction.z]));
         fields.state.push(state);

@@ -11,7 +11,7 @@ const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 /// residual has passed this many times in a row.
 const PATIENCE: usize = 4;
 const LOOSEST_SOLVE: f64 = 1e-3;
-const TIGHTEST_SOLVE: f64 = 1e-9;
+const TIGHTEST_SOLVE: f64 = 1e-10;
 const HALVINGS: usize = 8;
 
 /// A system of nonlinear equations, one for each unknown.
@@ -21,6 +21,8 @@ pub trait Problem {
     /// Computes the residual and the Jacobian. It may first move `x` off a flat spot, and may
     /// linearize another branch than the one that `x` is on.
     fn linearize(&mut self, x: &mut [f64]);
+    /// Whether the last linearization was not the true one, so that a rise in the residual means little.
+    fn is_guided(&self) -> bool;
     fn residual(&self) -> &[f64];
     fn jacobian(&self) -> Matrix<'_>;
     /// See [`System::relaxation`].
@@ -134,7 +136,9 @@ impl Newton {
         stop: &AtomicBool,
         residuals: &mut Vec<f64>,
     ) -> Result<(), Failure> {
-        let mut forcing = if settings.nearly_linear { TIGHTEST_SOLVE } else { LOOSEST_SOLVE };
+        let tightest = (0.03 * settings.tolerance).clamp(TIGHTEST_SOLVE, LOOSEST_SOLVE);
+        let loosest = std::env::var("PF_LOOSEST").map_or(LOOSEST_SOLVE, |v| v.parse().unwrap());
+        let mut forcing = if settings.nearly_linear { tightest } else { loosest };
         let mut passes = 0;
         let mut progress = Progress::default();
         loop {
@@ -151,6 +155,9 @@ impl Newton {
                 .map_err(|cause| Failure::Linear { row: before.row, cause })?;
             let size = problem.relative_size(x, &self.update);
             problem.limit(x, &mut self.update);
+            if problem.is_guided() {
+                progress = Progress::default();
+            }
             let cautious = progress.has_stalled(size);
             let contraction = self.advance(problem, x, before, cautious)?;
 
@@ -187,7 +194,7 @@ impl Newton {
             // Solve as exactly as the next iteration can use, and no more than the last one needs.
             let missing = (error / settings.tolerance).max(after.largest / settings.tolerance);
             let enough = 0.01 / missing.max(imbalance).max(1.0);
-            forcing = (0.1 * contraction.powi(2)).max(enough).clamp(TIGHTEST_SOLVE, LOOSEST_SOLVE);
+            forcing = (0.1 * contraction.powi(2)).max(enough).clamp(tightest.min(loosest), loosest);
         }
     }
 

@@ -67,6 +67,15 @@ impl<D: Scalar, const DIM: usize> Interface<'_, D, DIM> {
         ContactInput::new(trial_normal, trial_shear, opening, [slip_1, slip_2], c)
     }
 
+    /// Lets a spring of this stiffness carry shear across the fracture, beside the contact.
+    #[inline(always)]
+    pub fn bridge(&mut self, stiffness: f64) {
+        let [opening, ..] = resolve(self.frame, self.jump);
+        for i in 0..DIM {
+            self.skeleton_traction[i] -= (self.jump[i] - opening * self.frame[0][i]) * stiffness;
+        }
+    }
+
     /// The magnitude of the tangential jump.
     #[inline(always)]
     pub fn slip(&self) -> D {

@@ -203,8 +203,8 @@ impl Kernel<Model> for Links {
         let is_forward = from.drives(&to, head);
         let [first, second] = take(&mut inputs);
         let apertures = [
-            model.trusted(sites[0], first, is_forward),
-            model.trusted(sites[1], second, !is_forward),
+            model.guided(sites[0], first, is_forward),
+            model.guided(sites[1], second, !is_forward),
         ];
         let transmissibility = Self::resistance(model, link, apertures, take(&mut inputs)).recip();
         model.transfer(outputs, |phase| {
@@ -242,7 +242,7 @@ impl Kernel<Model> for Outlets {
             Outside::Inflow(rates) => rates[0] + rates[1] < 0.0,
             Outside::Fluids(outside) => inside.drives(outside, head),
         };
-        let conduit = model.trusted(outlet.site, inputs[0], is_leaving);
+        let conduit = model.guided(outlet.site, inputs[0], is_leaving);
         let channel = || model.channel(outlet.site - model.case.mesh.cell_count(), conduit);
         let (area, transmissibility) = match outlet.kind {
             OutletKind::Face { area, resistance } => {

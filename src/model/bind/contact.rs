@@ -3,8 +3,9 @@
 use super::{claim, take};
 use crate::assembly::Kernel;
 use crate::model::Model;
-use crate::model::solid::ContactPoint;
+use crate::model::solid::{ContactPoint, TipGap};
 use residuals::Scalar;
+use residuals::kernels::momentum::{Load, TestIntegral};
 use residuals::kernels::traction::{self, Interface};
 use residuals::laws::{ContactState, MAX_MEMORY};
 use residuals::scalar::norm;
@@ -75,7 +76,7 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
         let old_slip =
             [1, 2].map(|axis| model.accepted.value(model.numbers.separation.at(index, axis)));
         let [_, strike, dip] = point.frame;
-        let interface = Interface::<D, DIM> {
+        let mut interface = Interface::<D, DIM> {
             frame: &point.frame,
             skeleton_traction: take(&mut inputs),
             pore_stress: model.mean_pressure(cell, take(&mut inputs)) * model.rock_of(cell).biot,
@@ -85,6 +86,9 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
             old_jump: std::array::from_fn(|i| old_slip[0] * strike[i] + old_slip[1] * dip[i]),
             stiffness: point.stiffness,
         };
+        if point.ligament > 0.0 {
+            interface.bridge(point.ligament);
+        }
         let (trial, mut memory) = (interface.trial(), [0.0; MAX_MEMORY]);
         let old = &model.accepted.values[model.numbers.contact_memory.slice(index)];
         let mut contact = model.fracture_of(segment).contact.traction(&trial, old, &mut memory);
@@ -105,8 +109,8 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
             interface.imbalance(&contact)
         };
         if contact.state != ContactState::Stick {
-            let tether = point.stiffness
-                * if contact.state == ContactState::Open { TETHER } else { 1e-3 * TETHER };
+            let tether = if contact.state == ContactState::Open { TETHER } else { 1e-3 * TETHER };
+            let tether = point.stiffness * (tether + model.drags.get(index).unwrap_or(&0.0));
             for (traction, jump) in traction.iter_mut().zip(interface.jump) {
                 *traction += (jump - jump.value()) * tether;
             }
@@ -151,5 +155,46 @@ impl<const DIM: usize> Kernel<Model> for Openings<DIM> {
 
     fn is_affine(&self, _: &Model) -> bool {
         true
+    }
+}
+
+/// See [`TipGap`].
+pub struct TipGaps;
+
+impl TipGaps {
+    fn all(model: &Model) -> &[TipGap] {
+        model.solid.nodal.as_ref().map_or(&[], |nodal| &nodal.tip_gaps)
+    }
+}
+
+impl Kernel<Model> for TipGaps {
+    fn count(&self, model: &Model) -> usize {
+        Self::all(model).len()
+    }
+
+    fn wire(&self, model: &Model, index: usize, inputs: &mut Vec<u32>, outputs: &mut Vec<u32>) {
+        let gap = &Self::all(model)[index];
+        inputs.extend(model.pressure_inputs(gap.cell));
+        inputs.extend(model.pressure_inputs(model.case.mesh.cell_count() + gap.segment));
+        outputs.extend(model.rows_of(model.numbers.jump.of(gap.mode)));
+    }
+
+    #[inline(never)]
+    fn evaluate<D: Scalar>(
+        &self,
+        model: &Model,
+        index: usize,
+        mut inputs: &[D],
+        outputs: &mut [D],
+    ) {
+        let gap = &Self::all(model)[index];
+        let [in_rock, in_fracture] = [gap.cell, model.case.mesh.cell_count() + gap.segment]
+            .map(|site| model.mean_pressure(site, take(&mut inputs)));
+        let load = Load { pore_stress: in_fracture - in_rock, density: D::from(0.0) };
+        let test = TestIntegral { value: 0.0, gradient: gap.area.to_array() };
+        outputs
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, force)| *force = load.force(&test, &[0.0; 3], i));
     }
 }

@@ -60,6 +60,7 @@ fn add_mechanics<const DIM: usize, const CORNERS: usize>(
     builder.add::<4, _>(linear::Couplings);
     builder.add::<4, _>(linear::BoundaryForces);
     builder.add::<4, _>(linear::Offsets);
+    builder.add::<4, _>(contact::TipGaps);
     builder.add::<8, _>(contact::Openings::<DIM>);
     builder.add::<8, _>(contact::Contact::<DIM>);
 }

@@ -40,11 +40,11 @@ impl Model {
         Channel::new(aperture, self.fracture_of(segment).permeability)
     }
 
-    /// An aperture as a flux sees it: the same value, with as much slope as is trusted.
+    /// An aperture as a flux sees it, which differs only while Newton's method is being guided.
     #[inline(always)]
-    pub(super) fn trusted<D: Scalar>(&self, site: usize, aperture: D, is_upstream: bool) -> D {
-        match self.segment_at(site).and_then(|segment| self.trust.get(segment)) {
-            Some(&trust) => chain(aperture.value(), &[trust * f64::from(is_upstream)], &[aperture]),
+    pub(super) fn guided<D: Scalar>(&self, site: usize, aperture: D, is_upstream: bool) -> D {
+        match self.segment_at(site).and_then(|segment| self.lagged_apertures.get(segment)) {
+            Some(&lagged) => chain(lagged, &[f64::from(is_upstream)], &[aperture]),
             None => aperture,
         }
     }
@@ -138,7 +138,9 @@ impl Kernel<Model> for Aperture {
         }
         let [opening, normal_stress, slip] = mean;
         let law = model.fracture_of(segment).aperture.as_ref().expect("fluids need an aperture");
-        outputs[0] = law.aperture(&ApertureInput::new(opening, normal_stress, slip));
+        let taper = *model.solid.tapers.get(segment).unwrap_or(&1.0);
+        outputs[0] =
+            law.aperture(&ApertureInput::new(opening * taper, normal_stress, slip * taper));
     }
 }
 

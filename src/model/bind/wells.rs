@@ -8,6 +8,10 @@ use residuals::Scalar;
 use residuals::kernels::fluid::phase_saturation;
 use residuals::kernels::well::{self, Bore};
 
+/// In the Jacobian only, a closed perforation keeps this share of its slope. Without it,
+/// incompressible fluid that only such wells drain would have no pressure level.
+const SEEPAGE: f64 = 1e-8;
+
 pub struct Perforations;
 
 impl Kernel<Model> for Perforations {
@@ -45,7 +49,7 @@ impl Kernel<Model> for Perforations {
         };
         let pressure = pressure + forcing.density * perforation.head;
         let is_producing = pressure.value() < fluids.pressure.value();
-        let conduit = model.trusted(perforation.site, conduit, is_producing);
+        let conduit = model.guided(perforation.site, conduit, is_producing);
         let well_index = match model.segment_at(perforation.site) {
             Some(segment) => model.channel(segment, conduit).conductivity(),
             None => model.multiplier(conduit),
@@ -59,6 +63,9 @@ impl Kernel<Model> for Perforations {
                     .map(|s| phase.density * phase_saturation(index, s)),
             };
             let inflow = well::inflow(&bore, &phase, fluids.total_mobility(), well_index);
+            let overpressure = pressure - phase.pressure;
+            let slope = (phase.density * phase.mobility * well_index).value() * SEEPAGE;
+            let inflow = inflow + (overpressure - overpressure.value()) * slope;
             outputs[index] = -inflow;
             outputs[model.phases + index] = inflow;
             outputs[2 * model.phases] += inflow * weights[index];

@@ -36,7 +36,13 @@ pub(super) fn enrich(
     let (mut constants, mut points, mut tied) = (Vec::new(), Vec::new(), Vec::new());
     for (index, passage) in passages.all.iter().enumerate() {
         let slopes = match passages.in_cell(passage.cell).len() {
-            1 if linear && passage.is_even(mesh) && knob("PF_TIE_ALL", 0.0) == 0.0 => Slopes::Free,
+            1 if linear
+                && passage.is_even(mesh)
+                && passage.is_compact(mesh)
+                && knob("PF_TIE_ALL", 0.0) == 0.0 =>
+            {
+                Slopes::Free
+            }
             1 if linear => Slopes::Tied,
             _ => Slopes::None,
         };
@@ -44,12 +50,13 @@ pub(super) fn enrich(
         let constant = add_modes(solid, plans, mesh, passage, index - first, first, slopes);
         points.push(add_points(solid, plans, case, passage, constant, slopes));
         constants.push(constant);
-        if slopes == Slopes::Tied {
-            tied.push(index);
+        if slopes != Slopes::None {
+            tied.push((index, slopes));
         }
     }
-    for index in tied {
-        tie_slopes(solid, case, passages, &constants, index);
+    for (index, slopes) in tied {
+        let points = (slopes == Slopes::Free).then(|| points[index].clone());
+        tie_slopes(solid, case, passages, &constants, index, points);
     }
     springs::add(solid, case, passages, &constants, &points);
     points
@@ -113,16 +120,18 @@ fn add_points(
             segment: passage.segment,
             frame: passage.frame,
             stiffness: knob("PF_C", 1.0) * modulus(case, passage.cell) / passage.width,
+            ligament: knob("PF_LIG", 1.0)
+                * passage.tips.len().min(knob("PF_LIGMAX", 1.0) as usize) as f64
+                * 0.5
+                * super::stiffness(case, passage.cell)[3][3]
+                / passage.width,
             share,
             tests: terms.iter().map(|term| term.1 * area).collect(),
             terms,
         };
         let middle = case.mesh.centres[passage.cell];
-        let at = match slopes {
-            Slopes::Free => Some(position),
-            Slopes::Tied => Some(middle.lerp(position, knob("PF_FITW", 0.0))),
-            Slopes::None => None,
-        };
+        let at = (slopes == Slopes::Free)
+            .then_some((middle + (position - passage.centre)).lerp(position, knob("PF_FITW", 0.0)));
         solid.add_point(plans, point, at);
     }
     first..solid.points.len()
@@ -135,6 +144,7 @@ fn tie_slopes(
     passages: &Passages,
     constants: &[u32],
     index: usize,
+    points: Option<Range<usize>>,
 ) {
     let (passage, own) = (&passages.all[index], constants[index]);
     let arm = |next: usize| DVec2::from(passage.coordinates(passages.all[next].centre));
@@ -148,10 +158,10 @@ fn tie_slopes(
         let reach =
             (face.centre - passage.centre).dot(face.normal) / along.length_squared().max(1e-9);
         let arm = DVec2::from(passage.coordinates(passage.centre + along * reach));
-        arm + arm.normalize_or_zero() * knob("PF_TIPBEYOND", 0.0)
+        arm + arm.normalize_or_zero() * knob("PF_TIPBEYOND", 0.25)
     });
     let tips: Vec<DVec2> = tips.collect();
-    let ghost = knob("PF_TIPGHOST", 0.0);
+    let ghost = knob("PF_TIPGHOST", 1.0);
     for &arm in &tips {
         inertia += DMat2::from_cols(arm * arm.x, arm * arm.y) * ghost;
     }
@@ -168,6 +178,16 @@ fn tie_slopes(
             terms[1].1 += weight;
         }
         terms[1].1 += tips.iter().map(|&arm| scale * ghost * (inverse * arm)[tangent]).sum::<f64>();
-        solid.couplings.push(Coupling { target: Target::Mode(slope), terms });
+        let Some(points) = points.clone() else {
+            solid.couplings.push(Coupling { target: Target::Mode(slope), terms });
+            continue;
+        };
+        for point in points {
+            let arm = solid.points[point].terms[1 + tangent].1;
+            let spring =
+                -knob("PF_KAPPA", 0.15) * arm * modulus(case, passage.cell) / passage.width / scale;
+            let terms = terms.iter().map(|&(mode, weight)| (mode, weight * spring)).collect();
+            solid.couplings.push(Coupling { target: Target::Traction(point as u32), terms });
+        }
     }
 }

@@ -38,6 +38,8 @@ pub struct Solid {
     pub points: Vec<ContactPoint>,
     /// The points whose mean gives each segment its jump and traction.
     pub points_of_segment: Vec<Range<usize>>,
+    /// The share of that jump which each segment has: less than 1 only at a tip.
+    pub tapers: Vec<f64>,
     pub couplings: Vec<Coupling>,
     /// `Some` for XFEM, whose modes are also test functions of momentum.
     pub nodal: Option<NodalModes>,
@@ -52,6 +54,8 @@ pub struct ContactPoint {
     pub segment: u32,
     pub frame: Frame,
     pub stiffness: f64,
+    /// The shear stiffness of the rock that bridges a tip.
+    pub ligament: f64,
     /// Its weight among the points of its cut, which add up to 1.
     pub share: f64,
     /// The jump here. Empty where mechanics leaves a segment out.
@@ -78,6 +82,17 @@ pub enum Target {
 pub struct NodalModes {
     pub node_of_mode: Vec<u32>,
     pub on_boundary: Vec<BoundaryMode>,
+    pub tip_gaps: Vec<TipGap>,
+}
+
+/// Where a mode stops short at a tip. What it lacks there is charged to the cell's stress, so that
+/// the stress in place does not move the tip. The compression that a fracture's own overpressure
+/// puts along its walls is no part of that, and is given back.
+pub struct TipGap {
+    pub mode: usize,
+    pub cell: usize,
+    pub segment: usize,
+    pub area: Vector,
 }
 
 /// A mode that moves part of a boundary face.
@@ -104,7 +119,7 @@ type Plans = BTreeMap<usize, CellPlan>;
 impl Solid {
     pub fn new(case: &Case, network: &Network) -> Self {
         let mesh = &case.mesh;
-        let passages = Passages::new(mesh, network);
+        let passages = Passages::new(mesh, network, case.fractures.enrichment != Enrichment::Xfem);
         let mut solid = Self::default();
         let mut plans = Plans::new();
         let points_of_passage = match case.fractures.enrichment {
@@ -113,8 +128,10 @@ impl Solid {
             Enrichment::Xfem => xfem::enrich(&mut solid, &mut plans, case, &passages),
         };
         for (index, segment) in network.segments.iter().enumerate() {
-            let points = match passages.of_cut(segment.cut) {
-                Some(passage) => points_of_passage[passage].clone(),
+            let serving = passages.serving(mesh, network, segment);
+            solid.tapers.push(serving.map_or(1.0, |(_, taper)| taper));
+            let points = match serving {
+                Some((passage, _)) => points_of_passage[passage].clone(),
                 None => {
                     let (cell, frame) = (segment.cell as usize, passage::frame(segment.normal));
                     let stiffness = modulus(case, cell) / mesh.extent(cell, segment.normal);
@@ -125,6 +142,7 @@ impl Solid {
                         segment,
                         frame,
                         stiffness,
+                        ligament: 0.0,
                         share: 1.0,
                         tests: SmallVec::new(),
                         terms,

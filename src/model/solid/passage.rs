@@ -1,6 +1,6 @@
 //! The cuts that mechanics enriches, with what every enrichment needs to know of them.
 
-use crate::fracture::{Cut, Network};
+use crate::fracture::{Cut, Network, Segment};
 use crate::mesh::{Mesh, NONE, Plane, Region, Vector};
 use residuals::kernels::traction::Frame;
 use smallvec::SmallVec;
@@ -36,30 +36,60 @@ pub struct Passages {
 }
 
 impl Passages {
-    pub fn new(mesh: &Mesh, network: &Network) -> Self {
-        let mut is_kept = vec![true; network.cuts.len()];
-        // By cut, how much of the fracture has been left out beyond it.
-        let mut lost = vec![0.0; network.cuts.len()];
-        // Leaving out a tip's cell may bare a sliver, which then gets the same trial.
-        for _ in 0..2 {
-            let passages = Self::of_cuts(mesh, network, &is_kept);
-            let lost_before = lost.clone();
-            for (index, cut) in network.cuts.iter().enumerate() {
-                let Some(passage) = passages.of_cut(index as u32).map(|p| &passages.all[p]) else {
-                    continue;
-                };
-                let (area, section) =
-                    (cut.covered * passage.area, mesh.volumes[passage.cell] / passage.width);
-                let is_at_tip = cut.covered < 1.0 || !passage.tips.is_empty();
-                let is_short = area + lost_before[index] < super::knob("PF_TIPMIN", HALF) * section;
-                let by_old_rule = super::knob("PF_OLDTIP", 0.0) > 0.0 && cut.covered < HALF;
-                if is_at_tip && is_short && passage.hosts.is_empty() || by_old_rule {
-                    is_kept[index] = false;
-                    cut.neighbours.iter().for_each(|&next| lost[next as usize] += area);
-                }
+    /// With `trims_slivers`, a tip that only nicks a cell's corner is left out too. EFEM's one jump
+    /// would part that corner from the whole cell, and so lengthen the fracture by a cell.
+    pub fn new(mesh: &Mesh, network: &Network, trims_slivers: bool) -> Self {
+        let mut is_kept: Vec<bool> = network.cuts.iter().map(|cut| cut.covered >= HALF).collect();
+        let passages = Self::of_cuts(mesh, network, &is_kept);
+        if !trims_slivers {
+            return passages;
+        }
+        let left_out = |&next: &u32| {
+            let cut = &network.cuts[next as usize];
+            if cut.covered >= HALF {
+                0.0
+            } else {
+                cut.covered * Region::flat(&cut.section).measure()
+            }
+        };
+        for (index, cut) in network.cuts.iter().enumerate() {
+            if let Some(passage) = passages.of_cut(index as u32).map(|p| &passages.all[p]) {
+                let lost =
+                    cut.covered * passage.area + cut.neighbours.iter().map(left_out).sum::<f64>();
+                let section = mesh.volumes[passage.cell] / passage.width;
+                is_kept[index] = passage.tips.is_empty() || lost >= HALF * section;
             }
         }
         Self::of_cuts(mesh, network, &is_kept)
+    }
+
+    /// The passage that gives a segment its jump, and the share of the jump that it gets. Beyond the
+    /// last passage of a tip, the jump falls as the square root of the distance to the tip.
+    pub fn serving(
+        &self,
+        mesh: &Mesh,
+        network: &Network,
+        segment: &Segment,
+    ) -> Option<(usize, f64)> {
+        if let Some(own) = self.of_cut(segment.cut) {
+            return Some((own, 1.0));
+        }
+        let around = |cut: &u32| &network.cuts[*cut as usize].neighbours;
+        let near = &network.cuts.get(segment.cut as usize)?.neighbours;
+        let candidates =
+            near.iter().chain(near.iter().flat_map(around)).filter_map(|&cut| self.of_cut(cut));
+        let way = |&passage: &usize| self.all[passage].centre - segment.centre;
+        let nearest = candidates.min_by(|a, b| way(a).length().total_cmp(&way(b).length()))?;
+        let cell = segment.cell as usize;
+        let exits = mesh.faces_of(cell).iter().filter_map(|&face| {
+            let face = &mesh.faces[face as usize];
+            let normal = face.normal_out_of(cell);
+            let speed = normal.dot(way(&nearest));
+            (speed > 1e-6 * way(&nearest).length())
+                .then(|| normal.dot(face.centre - segment.centre) / speed)
+        });
+        let inside = exits.fold(1.0, f64::min).max(0.0);
+        Some((nearest, (inside / (1.0 + inside)).sqrt()))
     }
 
     fn of_cuts(mesh: &Mesh, network: &Network, is_kept: &[bool]) -> Self {
@@ -140,6 +170,17 @@ impl Passage {
     /// Whether half of the cell's nodes are on each side.
     pub fn is_even(&self, mesh: &Mesh) -> bool {
         2 * self.positive.count_ones() as usize == mesh.corners()
+    }
+
+    /// Whether the cell is about as long as it is wide, in the plane across the fracture's dip.
+    pub fn is_compact(&self, mesh: &Mesh) -> bool {
+        let aspect = mesh.extent(self.cell, self.frame[1].into()) / self.width;
+        let edges = mesh.faces_of(self.cell).iter().map(|&face| &mesh.faces[face as usize]);
+        let across = edges.filter(|face| face.normal.dot(self.frame[2].into()).abs() < 0.999);
+        let (least, most) =
+            across.fold((f64::MAX, 0.0f64), |(a, b), face| (a.min(face.area), b.max(face.area)));
+        let _ = aspect;
+        most < super::knob("PF_ASPECT", 1.7) * least
     }
 
     /// A position's coordinates along the tangents, from the centre, in cell widths.

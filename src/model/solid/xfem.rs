@@ -4,7 +4,9 @@
 
 use super::element::{self, Across, Carrier, Step};
 use super::passage::{Passage, Passages};
-use super::{BoundaryMode, ContactPoint, Coupling, NodalModes, Plans, Solid, Target, Terms};
+use super::{
+    BoundaryMode, ContactPoint, Coupling, NodalModes, Plans, Solid, Target, Terms, TipGap,
+};
 use super::{knob, modulus};
 use crate::case::Case;
 use crate::mesh::{Mesh, NONE, Vector};
@@ -41,19 +43,8 @@ pub(super) fn enrich(
             plan.carriers.push(Carrier { mode, step, nodes: smallvec![(corner, 1.0, None)] });
         }
     }
-    for (passage, modes) in passages.all.iter().zip(&modes_of).filter(|(p, _)| !p.tips.is_empty()) {
-        for cell in passage.neighbours.iter().map(|&next| passages.all[next].cell) {
-            let carriers = &mut plans.entry(cell).or_default().carriers;
-            for &mode in &modes[..mesh.corners()] {
-                if carriers.iter().all(|carrier| carrier.mode != mode) {
-                    let step = Step { across: Across::Elsewhere(true), hosts: smallvec![] };
-                    carriers.push(Carrier { mode, step, nodes: smallvec![(0, 1.0, None)] });
-                }
-            }
-        }
-    }
     let node_of_mode = patches.iter().map(|patch| patch.node).collect();
-    solid.nodal = Some(NodalModes { node_of_mode, on_boundary: Vec::new() });
+    solid.nodal = Some(NodalModes { node_of_mode, ..NodalModes::default() });
     let enrich_one = |(index, passage): (usize, &Passage)| {
         let is_loose = !passage.tips.is_empty() && passages.in_cell(passage.cell).len() > 1;
         add_ghost_penalty(solid, case, passage, &modes_of[index][..mesh.corners()], is_loose);
@@ -156,6 +147,7 @@ fn add_points(
             frame: passage.frame,
             stiffness: knob("PF_NITSCHE", NITSCHE) * in_cell.len() as f64 * modulus(case, cell)
                 / passage.width,
+            ligament: 0.0,
             share,
             tests: terms.iter().map(|term| term.1 * share * passage.area).collect(),
             terms,
@@ -209,38 +201,27 @@ pub(super) fn close(solid: &mut Solid, plans: &Plans, mesh: &Mesh, passages: &Pa
     for part in &on_boundary {
         defects[part.mode as usize] -= part.integral * mesh.faces[part.face as usize].normal;
     }
+    let mut gaps = Vec::new();
     for (mode, (defect, mut bearers)) in defects.into_iter().zip(bearers).enumerate() {
         let is_at_tip = bearers.iter().any(|bearer| bearer.0);
-        let at_tip = bearers.iter().filter(|bearer| bearer.0).count() as f64;
-        let behind = bearers.len() as f64 - at_tip;
-        let beta = if at_tip == 0.0 {
-            1.0
-        } else if behind == 0.0 {
-            0.0
-        } else {
-            knob("PF_BEHIND", 0.0)
-        };
-        let _ = (&mut bearers, is_at_tip);
-        for &(is_at_tip, cell, place) in &bearers {
-            let mut share = defect * if is_at_tip { (1.0 - beta) / at_tip } else { beta / behind };
+        bearers.retain(|bearer| bearer.0 == is_at_tip);
+        let share = defect / bearers.len() as f64;
+        for (_, cell, place) in bearers {
             let element = &mut solid.elements[solid.element_of[cell] as usize];
-            if is_at_tip && passages.in_cell(cell).len() == 1 {
-                let normal = passages.in_cell(cell)[0].plane.normal;
-                let across = knob("PF_THETA", 0.0) * share.dot(normal);
-                for gauge in &element.gauges {
-                    let point = &mut solid.points[gauge.point as usize];
-                    if let Some(term) = point.terms.iter().position(|term| term.0 as usize == mode)
-                    {
-                        point.tests[term] -= across * point.share;
-                        share -= across * point.share * normal;
-                    }
-                }
-            }
             element.defects[place] = share.to_array();
             let gradient = &mut element.tests[mesh.corners() + place].gradient;
             *gradient = (Vector::from(*gradient) - share).to_array();
+            if let [passage] = passages.in_cell(cell)
+                && is_at_tip
+            {
+                // In the tip's cell, the mean of that compression is about half as much along the
+                // fracture as across it.
+                let area = share - 0.5 * share.reject_from(passage.plane.normal);
+                gaps.push(TipGap { mode, cell, segment: passage.segment as usize, area });
+            }
         }
     }
+    solid.nodal.get_or_insert_default().tip_gaps = gaps;
     solid.nodal.get_or_insert_default().on_boundary = on_boundary;
 }
 

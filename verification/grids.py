@@ -6,7 +6,7 @@ from .simulator import Settings
 
 
 def graded_axis(
-    width: float, fine: float, far: float, growth: float = 1.3, shift: float = 0
+    width: float, fine: float, far: float, growth: float = 1.15, shift: float = 0
 ) -> list[float]:
     """Nodes `width` apart out to ±`fine`, then ever further apart, all moved by `shift` cells."""
     half = [width * node for node in range(math.ceil(fine / width - 1e-9) + 1)]

@@ -36,10 +36,13 @@ fn a_water_flood_converges_to_buckley_and_leveretts_front() {
     });
     // Upwinding converges with an order of at least a half.
     assert_below("the error", flood_error(&fine), flood_error(&coarse) / 2.0);
-    let half_height = 0.5 / 5f64.sqrt();
-    let flooded = fine.last.saturation.iter().filter(|&&s| s > half_height).count();
-    let speed = (1.0 + 5f64.sqrt()) / 2.0 * 1e-5 / 0.2;
-    assert_near("the front's place", flooded as f64 / 4.0, speed * 8.0 * 86400.0, 0.02);
+    let (height, speed) = (5f64.sqrt().recip(), (1.0 + 5f64.sqrt()) / 2.0 * 1e-5 / 0.2);
+    let front_error = |run: &Run| {
+        let saturation = &run.last.saturation;
+        let flooded = saturation.iter().filter(|&&s| s > height / 2.0).count();
+        (100.0 * flooded as f64 / saturation.len() as f64 - speed * 8.0 * 86400.0).abs()
+    };
+    assert_below("the error in the front's place", front_error(&fine), front_error(&coarse) / 2.0);
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub fn around_crack(degrees: f64, shift: [f64; 2]) -> (Value, Value) {
     let (sin, cos) = degrees.to_radians().sin_cos();
     let width = 2.0 / 80.0;
     let axis = |extent: f64, shift: f64| -> Vec<f64> {
-        let nodes = graded_axis(width, extent + 5.0 * width, 40.0, 1.3);
+        let nodes = graded_axis(width, extent + 5.0 * width, 40.0, 1.15);
         nodes.iter().map(|node| node + shift * width).collect()
     };
     let grid = json!({ "x": axis(cos, shift[0]), "y": axis(sin, shift[1]) });

@@ -26,7 +26,7 @@ fn interpolate(curve: &[[f64; 2]], at: f64) -> f64 {
 fn the_opening_at_a_junction_follows_the_reference() {
     let curve = reference_opening();
     let axis = |fine, shift: f64| -> Vec<f64> {
-        graded_axis(1.0, fine, 1000.0, 1.3).iter().map(|node| node + shift).collect()
+        graded_axis(1.0, fine, 1000.0, 1.15).iter().map(|node| node + shift).collect()
     };
     let case =
         unshipped("junction").set("grid", json!({ "x": axis(30.0, 0.31), "y": axis(60.0, 0.17) }));

@@ -23,24 +23,33 @@ pub fn standard_order(outlines: &[Outline], points: &[Vec<Vector>]) -> Vec<usize
 }
 
 /// The bounding boxes of some shapes, each grown by a margin.
-pub struct Boxes(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
+pub struct Boxes {
+    dim: usize,
+    tree: RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>,
+}
 
 impl Boxes {
-    pub fn new(shapes: impl Iterator<Item = impl AsRef<[Vector]>>, margin: f64) -> Boxes {
+    pub fn new(
+        dim: usize,
+        shapes: impl Iterator<Item = impl AsRef<[Vector]>>,
+        margin: f64,
+    ) -> Boxes {
         let entries = shapes.enumerate().map(|(index, shape)| {
-            GeomWithData::new(Rectangle::from_aabb(envelope(shape.as_ref(), margin)), index)
+            GeomWithData::new(Rectangle::from_aabb(envelope(dim, shape.as_ref(), margin)), index)
         });
-        Boxes(RTree::bulk_load(entries.collect()))
+        Boxes { dim, tree: RTree::bulk_load(entries.collect()) }
     }
 
     /// The shapes whose boxes meet the box around some points, in no particular order.
     pub fn near(&self, points: &[Vector], margin: f64) -> impl Iterator<Item = usize> + use<'_> {
-        self.0.locate_in_envelope_intersecting(envelope(points, margin)).map(|entry| entry.data)
+        self.tree
+            .locate_in_envelope_intersecting(envelope(self.dim, points, margin))
+            .map(|entry| entry.data)
     }
 
     /// Every two shapes whose boxes meet, in increasing order.
     pub fn pairs(&self) -> Vec<[usize; 2]> {
-        let meeting = self.0.intersection_candidates_with_other_tree(&self.0);
+        let meeting = self.tree.intersection_candidates_with_other_tree(&self.tree);
         let mut pairs: Vec<_> =
             meeting.map(|(a, b)| [a.data, b.data]).filter(|[a, b]| a < b).collect();
         pairs.sort_unstable();
@@ -48,8 +57,10 @@ impl Boxes {
     }
 }
 
-fn envelope(points: &[Vector], margin: f64) -> AABB<[f64; 3]> {
-    let [low, high] = bounding_box(points.iter().copied());
+fn envelope(dim: usize, points: &[Vector], margin: f64) -> AABB<[f64; 3]> {
+    // The tree sorts along every axis, and one with nothing to sort by would scatter neighbours.
+    let [low, high] =
+        bounding_box(points.iter().map(|&x| if dim == 2 { x.with_z(x.y) } else { x }));
     AABB::from_corners((low - margin).to_array(), (high + margin).to_array())
 }
 

@@ -38,7 +38,8 @@ impl<'a> Walls<'a> {
         let facets: Vec<_> =
             barriers.flat_map(|(s, segment)| segment.facets().map(move |f| (s, f))).collect();
         let margin = 2.0 * layout.grid.tolerance;
-        let boxes = Boxes::new(facets.iter().map(|(_, facet)| facet.corners), margin);
+        let boxes =
+            Boxes::new(layout.grid.mesh.dim, facets.iter().map(|(_, facet)| facet.corners), margin);
         let mut junctions_of = vec![Vec::new(); layout.segments.len()];
         for junction in &layout.junctions {
             junction.between.iter().for_each(|&end| junctions_of[end as usize].push(junction));

@@ -49,7 +49,9 @@ pub fn sheets(grid: &Grid, outlines: &[Outline], draft: &mut Draft) -> Vec<Sheet
     polygons.sort_by(|a, b| b.area.total_cmp(&a.area));
 
     let mut groups = Groups::new(polygons.len());
-    for [a, b] in Boxes::new(polygons.iter().map(|polygon| &polygon.ring), grid.tolerance).pairs() {
+    for [a, b] in
+        Boxes::new(3, polygons.iter().map(|polygon| &polygon.ring), grid.tolerance).pairs()
+    {
         let [a, b] = [a, b].map(|polygon| groups.leader(polygon));
         let (large, small) = (&polygons[a.min(b)], &polygons[a.max(b)]);
         let gap = |&corner: &Vector| {

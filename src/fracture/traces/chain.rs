@@ -118,7 +118,8 @@ fn pair_ends(grid: &Grid, strands: &[Vec<Edge>], notices: &mut Notices) -> Vec<O
     let ends: Vec<Edge> = outwards.collect();
     let gap = |[a, b]: [usize; 2]| ends[a].ends[1].distance(ends[b].ends[1]);
     let straightness = |[a, b]: [usize; 2]| -ends[a].direction().dot(ends[b].direction());
-    let mut pairs = Boxes::new(ends.iter().map(|end| [end.ends[1]]), grid.tolerance / 2.0).pairs();
+    let mut pairs =
+        Boxes::new(2, ends.iter().map(|end| [end.ends[1]]), grid.tolerance / 2.0).pairs();
     pairs.retain(|&[a, b]| {
         let can_turn = if a / 2 == b / 2 {
             let length: f64 = strands[a / 2].iter().map(Edge::length).sum();

@@ -66,7 +66,8 @@ fn meetings(grid: &Grid, laid: &[Laid]) -> Vec<Meeting> {
     };
 
     let mut found = Vec::new();
-    for pair in Boxes::new(edges.iter().map(|&key| edge(key).ends), grid.tolerance / 2.0).pairs() {
+    for pair in Boxes::new(2, edges.iter().map(|&key| edge(key).ends), grid.tolerance / 2.0).pairs()
+    {
         let keys = pair.map(|index| edges[index]);
         let (shares, gap) = closest(keys.map(edge));
         let chains = keys.map(|key| key.0);

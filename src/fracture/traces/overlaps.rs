@@ -17,7 +17,7 @@ pub fn strands(grid: &Grid, outlines: &[Outline], notices: &mut Notices) -> Vec<
     edges.iter().for_each(|edge| lengths[edge.fracture as usize] += edge.length());
 
     let mut covered: Vec<(usize, [f64; 2])> = Vec::new();
-    for [a, b] in Boxes::new(edges.iter().map(|edge| edge.ends), grid.tolerance / 2.0).pairs() {
+    for [a, b] in Boxes::new(2, edges.iter().map(|edge| edge.ends), grid.tolerance / 2.0).pairs() {
         let [first, second] = [a, b].map(|edge| lengths[edges[edge].fracture as usize]);
         let [loser, keeper] = if second > first { [a, b] } else { [b, a] };
         if let Some(span) = overlap(grid, &edges[loser], &edges[keeper]) {

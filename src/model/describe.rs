@@ -77,6 +77,32 @@ impl Model {
         )
     }
 
+    /// Doubts about the accepted state, each as a subject, to be raised once, and its text.
+    pub fn doubts(&self, time: f64) -> Vec<(String, String)> {
+        let (state, mut doubts) = (&self.accepted, Vec::new());
+        for (well, bore) in self.case.wells.iter().zip(&self.wells.bores) {
+            let Some(unknown) = bore.unknown else { continue };
+            let unknown = self.numbers.well_pressure.at(unknown, 0) as usize;
+            if state.x[unknown] < 0.0 && self.initial.x[unknown] > 0.0 {
+                let subject = format!("the pressure of well \"{}\" fell below zero", well.name);
+                doubts.push((subject, format!("at t = {time:.6e} s; give it a `pressure_limit`")));
+            }
+        }
+        let contact = state.values[self.numbers.contact.all()].iter();
+        let largest = contact.fold(0.0, |largest: f64, traction| largest.max(traction.abs()));
+        if let Some((point, traction)) = self.largest_drag().filter(|drag| drag.1 > 0.01 * largest)
+        {
+            let cell = self.solid.points[point].cell as usize;
+            let place = self.case.mesh.describe(self.case.mesh.centres[cell]);
+            let text = format!(
+                "near {place} at t = {time:.6e} s, where a drag held {traction:.2e} Pa of traction \
+                 for one step. Finer cells there may help"
+            );
+            doubts.push(("contact found no stable state".into(), text));
+        }
+        doubts
+    }
+
     /// The first impossible value that a law has returned since the last call.
     pub fn take_fault(&self) -> Option<String> {
         let (case, mut faults) = (&self.case, Vec::new());

@@ -52,6 +52,7 @@ impl Equations {
         let inverse_dt = forcing.inverse_dt;
         model.forcing = forcing;
         model.take_fault();
+        model.drags.clear();
         self.guide = Guide::default();
         if inverse_dt > 0.0 && model.phases > 0 && model.deforms() {
             let x = std::mem::take(&mut model.accepted.x);
@@ -145,7 +146,7 @@ impl Problem for Equations {
     }
 
     fn is_guided(&self) -> bool {
-        self.guide.is_far
+        self.guide.is_far || !self.model.drags.is_empty()
     }
 
     fn residual(&self) -> &[f64] {
@@ -173,11 +174,12 @@ impl Problem for Equations {
     }
 
     fn limit(&self, x: &[f64], update: &mut [f64]) {
-        let chop = solid::knob("PF_CHOP", SATURATION_CHOP);
         let (model, residual) = (&self.model, self.assembler.residual());
         for row in model.numbers.site.all().skip(1).step_by(2).filter(|_| model.phases == 2) {
             let (saturation, change) = (x[row], &mut update[row]);
-            *change = change.clamp(-chop, chop).clamp(-saturation, 1.0 - saturation);
+            *change = change
+                .clamp(-SATURATION_CHOP, SATURATION_CHOP)
+                .clamp(-saturation, 1.0 - saturation);
             // The error of an inexact solve must not make a phase appear where none has come.
             let absent =
                 [(0.0, row - 1), (1.0, row)].into_iter().find(|bound| bound.0 == saturation);
@@ -185,8 +187,6 @@ impl Problem for Equations {
                 *change = 0.0;
             }
         }
-        let damping = self.guide.damping();
-        update.iter_mut().for_each(|change| *change *= damping);
         for (given, target) in model.constraints.iter().zip(&model.forcing.targets) {
             update[given.unknown] = target - x[given.unknown];
         }

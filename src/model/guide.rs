@@ -1,8 +1,9 @@
-//! Steers Newton's method while it is far from the solution. Nothing here changes the residual, so
-//! nothing here changes the answer; near the solution the Jacobian is the exact one.
+//! Steers Newton's method while it is far from the solution. Convergence is judged on the true
+//! residual, and near the solution the Jacobian is the exact one.
 
 use super::Model;
 use super::bind::{Hold, STATES};
+use super::chatter::Chatter;
 use super::forcing::Aim;
 use super::solid::knob;
 use crate::assembly::Assembler;
@@ -24,11 +25,9 @@ pub struct Guide {
     /// By contact point, the shear traction if it slipped.
     slips: Vec<Option<[f64; 2]>>,
     lags: Vec<Lag>,
-    /// By contact point, its last state and a fading count of its changes.
-    chatter: Vec<(usize, f64)>,
+    chatter: Chatter,
     iterations: usize,
     saturations: Vec<f64>,
-    has_begun: bool,
 }
 
 /// Follows one segment's aperture, and more slowly each time that it swings back.
@@ -42,16 +41,13 @@ struct Lag {
 impl Lag {
     fn follow(&mut self, aperture: f64) {
         let gap = (aperture / self.aperture).ln();
-        if gap * self.gap < 0.0
-            && gap.abs() > knob("PF_SWING", 0.5) * self.gap.abs()
-            && gap.abs() > 0.02
-        {
+        if gap * self.gap > 0.0 {
+            self.swings = (self.swings - 0.2).max(0.0);
+        } else if self.gap != 0.0 && gap.abs() > (0.5 * self.gap.abs()).max(0.1 * FAR_APERTURE) {
             self.swings += 1.0;
-        } else if gap * self.gap > 0.0 {
-            self.swings = (self.swings - knob("PF_FORGET", 0.2)).max(0.0);
         }
         self.gap = gap;
-        let haste = knob("PF_HASTE", 0.5).powf(self.swings - knob("PF_FREE", 1.0)).clamp(0.05, 1.0);
+        let haste = 0.5f64.powf(self.swings - 1.0).clamp(0.05, 1.0);
         self.aperture *= (gap * haste).exp();
     }
 }
@@ -65,40 +61,14 @@ impl Guide {
         x: &mut [f64],
     ) {
         open_wells(model, x);
-        let values = assembler.values();
-        model.holds = self.reversals(model, values);
-        self.iterations += 1;
-        if self.has_begun {
-            let states =
-                values[model.numbers.contact.all()].chunks(4).map(|tally| tally[3] as usize);
-            self.chatter.resize(model.solid.points.len(), (usize::MAX, -1.0));
-            let (fade, onset, drag) =
-                (knob("PF_FADE", 0.85), knob("PF_ONSET", 2.0), knob("PF_DRAG", 0.0));
-            for ((last, changes), state) in self.chatter.iter_mut().zip(states) {
-                *changes = (*changes * fade + f64::from(*last != state)).max(0.0);
-                *last = state;
-            }
-            model.drags = self.chatter.iter().map(|c| drag * (c.1 - onset).max(0.0)).collect();
-            let apertures = &values[model.numbers.aperture.all()];
-            self.lags.iter_mut().zip(apertures).for_each(|(lag, &now)| lag.follow(now));
-            let mut shifts =
-                saturations(model, x).zip(&self.saturations).map(|(now, then)| now - then);
-            let strictness = knob("PF_RELAPSE", 0.5).powi(self.relapses);
-            let (far_aperture, far_saturation) =
-                (knob("PF_FARW", FAR_APERTURE), knob("PF_FARS", FAR_SATURATION));
-            let is_far = self.lags.iter().any(|lag| lag.gap.abs() > far_aperture * strictness)
-                || shifts.any(|shift| shift.abs() > far_saturation);
-            self.relapses += i32::from(is_far && !self.is_far);
-            self.is_far = is_far && !(self.iterations as f64 > knob("PF_EXACT", 999.0));
+        if self.iterations > 0 {
+            self.review(model, x, assembler.values());
         }
         self.differentiate(model, assembler, x);
-        if model.phases == 2 && model.forcing.inverse_dt > 0.0 && knob("PF_SWEEP", 1.0) > 0.0 {
+        if model.phases == 2 && model.forcing.inverse_dt > 0.0 {
             let moved = model.sweep_saturations(x, assembler.values(), assembler.jacobian());
-            if std::env::var_os("PF_TRACE").is_some() {
-                eprint!("  sweep {moved:.1e}");
-            }
             if moved > 0.0 {
-                self.is_far |= moved > knob("PF_FARS", FAR_SATURATION);
+                self.is_far |= moved > FAR_SATURATION;
                 self.differentiate(model, assembler, x);
             }
         }
@@ -113,18 +83,38 @@ impl Guide {
             let worst =
                 self.lags.iter().enumerate().max_by(|a, b| a.1.gap.abs().total_cmp(&b.1.gap.abs()));
             eprint!(
-                "  far {} gap {:.2?} {states:?} held {}",
+                "  far {} gap {:.2?} {states:?} held {} drags {}",
                 self.is_far as u8,
                 worst.map(|(i, l)| (i, l.gap, l.swings)).unwrap_or_default(),
-                model.holds.iter().filter(|h| **h == Hold::Stuck).count()
+                model.holds.iter().filter(|h| **h == Hold::Stuck).count(),
+                model.drags.iter().filter(|d| d.stiffness > 0.0).count()
             );
         }
         model.holds.clear();
-        model.drags.clear();
         model.lagged_apertures.clear();
         self.slips = slips(model, assembler.values()).collect();
         self.saturations = saturations(model, x).collect();
-        self.has_begun = true;
+        self.iterations += 1;
+    }
+
+    /// Judges what the last update did.
+    fn review(&mut self, model: &mut Model, x: &[f64], values: &[f64]) {
+        let apertures = &values[model.numbers.aperture.all()];
+        self.lags.iter_mut().zip(apertures).for_each(|(lag, &now)| lag.follow(now));
+        let far_aperture = FAR_APERTURE * 0.5f64.powi(self.relapses);
+        let is_far = self.lags.iter().any(|lag| lag.gap.abs() > far_aperture)
+            || saturations(model, x)
+                .zip(&self.saturations)
+                .any(|(now, then)| (now - then).abs() > FAR_SATURATION);
+        self.relapses += i32::from(is_far && !self.is_far);
+        self.is_far = is_far;
+        model.holds = self.reversals(model, values);
+        self.chatter.watch(
+            model,
+            x,
+            values,
+            !is_far || self.iterations > knob("PF_TELL", 999.0) as usize,
+        );
     }
 
     /// A flux's slopes in the downstream aperture and in total mobility are proportional to a
@@ -148,14 +138,6 @@ impl Guide {
         assembler.linearize(model, x);
         if !self.is_far {
             self.take_apertures(model, assembler.values());
-        }
-    }
-
-    pub fn damping(&self) -> f64 {
-        if self.is_far && self.iterations as f64 > knob("PF_DAMPFROM", 999.0) {
-            knob("PF_DAMP", 0.5)
-        } else {
-            1.0
         }
     }
 

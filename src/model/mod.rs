@@ -2,6 +2,7 @@
 
 mod balance;
 mod bind;
+mod chatter;
 mod check;
 mod constraints;
 mod describe;
@@ -69,9 +70,8 @@ struct Model {
     fluids: Vec<Properties<fluids::Sloped>>,
     /// By contact point, a branch to take whatever the law says. Empty when there is none.
     holds: Vec<bind::Hold>,
-    /// By contact point, a stiffness against moving that only the Jacobian has, in units of the
-    /// contact stiffness. Empty when there is none.
-    drags: Vec<f64>,
+    /// By contact point. Empty when none chatters.
+    drags: Vec<chatter::Drag>,
     /// While the iteration is far from the solution: by segment, the aperture that its fluxes are
     /// linearized with. Empty when the Jacobian is exact.
     lagged_apertures: Vec<f64>,

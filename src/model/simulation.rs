@@ -349,5 +349,10 @@ impl Simulation {
             values: model.observations(),
             ..std::mem::take(&mut self.pending)
         };
+        for (subject, text) in model.doubts(self.record.time) {
+            if !self.warnings.iter().any(|warning| warning.starts_with(&subject)) {
+                self.warnings.push(format!("{subject} {text}"));
+            }
+        }
     }
 }

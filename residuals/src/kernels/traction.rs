@@ -76,6 +76,14 @@ impl<D: Scalar, const DIM: usize> Interface<'_, D, DIM> {
         }
     }
 
+    /// Lets a spring of this stiffness pull the jump towards `anchor`, beside the contact.
+    #[inline(always)]
+    pub fn drag(&mut self, stiffness: f64, anchor: [f64; 3]) {
+        for i in 0..DIM {
+            self.skeleton_traction[i] -= (self.jump[i] - anchor[i]) * stiffness;
+        }
+    }
+
     /// The magnitude of the tangential jump.
     #[inline(always)]
     pub fn slip(&self) -> D {

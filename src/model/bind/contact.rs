@@ -15,7 +15,8 @@ pub const STATES: [ContactState; 3] = [ContactState::Stick, ContactState::Slip, 
 
 /// A block that open fractures cut loose has no stiffness against moving whole. This share of the
 /// contact stiffness gives it some in the Jacobian only, so that no solution changes.
-const TETHER: f64 = 1e-8;
+const OPEN_TETHER: f64 = 1e-8;
+const SLIP_TETHER: f64 = 1e-11;
 
 /// Overrides the contact law at one point.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,9 +77,10 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
         let old_slip =
             [1, 2].map(|axis| model.accepted.value(model.numbers.separation.at(index, axis)));
         let [_, strike, dip] = point.frame;
+        let skeleton_traction = take(&mut inputs);
         let mut interface = Interface::<D, DIM> {
             frame: &point.frame,
-            skeleton_traction: take(&mut inputs),
+            skeleton_traction,
             pore_stress: model.mean_pressure(cell, take(&mut inputs)) * model.rock_of(cell).biot,
             fluid_pressure: model
                 .mean_pressure(model.case.mesh.cell_count() + segment, take(&mut inputs)),
@@ -88,6 +90,9 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
         };
         if point.ligament > 0.0 {
             interface.bridge(point.ligament);
+        }
+        if let Some(drag) = model.drags.get(index) {
+            interface.drag(drag.stiffness, drag.anchor);
         }
         let (trial, mut memory) = (interface.trial(), [0.0; MAX_MEMORY]);
         let old = &model.accepted.values[model.numbers.contact_memory.slice(index)];
@@ -104,15 +109,18 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
 
         let is_galerkin = model.solid.nodal.is_some();
         let mut traction = if is_galerkin {
-            interface.total_traction(&contact)
+            let total = interface.total_traction(&contact);
+            std::array::from_fn(|i| {
+                total[i] + (skeleton_traction[i] - interface.skeleton_traction[i])
+            })
         } else {
             interface.imbalance(&contact)
         };
         if contact.state != ContactState::Stick {
-            let tether = if contact.state == ContactState::Open { TETHER } else { 1e-3 * TETHER };
-            let tether = point.stiffness * (tether + model.drags.get(index).unwrap_or(&0.0));
+            let tether =
+                if contact.state == ContactState::Open { OPEN_TETHER } else { SLIP_TETHER };
             for (traction, jump) in traction.iter_mut().zip(interface.jump) {
-                *traction += (jump - jump.value()) * tether;
+                *traction += (jump - jump.value()) * (tether * point.stiffness);
             }
         }
         for &test in &point.tests {

@@ -13,6 +13,8 @@ mod colouring;
 mod constant;
 mod group;
 mod sparsity;
+#[cfg(test)]
+mod tests;
 
 use constant::ConstantPart;
 use group::{Group, Pass, Run, Shared};

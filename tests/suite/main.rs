@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that they link once.
 
+mod awkward;
 mod command;
 mod connections;
 mod flow_benchmarks;
@@ -10,3 +11,6 @@ mod new_law;
 mod program;
 mod resume;
 mod shipped_cases;
+mod three_dimensions;
+mod trial;
+mod wells;

@@ -34,7 +34,8 @@ proptest! {
 
     #[test]
     fn flux_has_exact_derivatives_in_both_upwind_directions(
-        low in PRESSURE, rise in 2e5..5e6, saturations in [SATURATION, SATURATION], head in -50.0..50.0,
+        low in PRESSURE, rise in 2e5..5e6, saturations in [SATURATION, SATURATION],
+        head in -50.0..50.0,
     ) {
         for head in [0.0, head] {
             prop_assert_eq!(check_fluxes([low + rise, low], saturations, head), [true; 2]);
@@ -76,7 +77,8 @@ proptest! {
         let fluids = Fluids::new();
         let fluxes = |x: &[Dual64]| {
             let donor = fluids.at(x[0], x[1]);
-            donor.map(|phase| smoothing(&phase, donor[0].mobility + donor[1].mobility, x[2])).to_vec()
+            let total_mobility = donor[0].mobility + donor[1].mobility;
+            donor.map(|phase| smoothing(&phase, total_mobility, x[2])).to_vec()
         };
         assert_derivatives(&[(p, 1e6), (s, 0.1), (rate, 1e-3)], fluxes);
         let masses = fluxes(&[p, s, rate].map(Dual64::from));
@@ -116,10 +118,10 @@ proptest! {
 
     #[test]
     fn fracture_flow_and_storage_have_exact_derivatives_in_the_aperture(
-        apertures in [1e-5..1e-2, 1e-5..1e-2], p in PRESSURE, s in SATURATION,
+        w in [1e-5..1e-2, 1e-5..1e-2], p in PRESSURE, s in SATURATION,
     ) {
         let fluids = Fluids::new();
-        let inputs = [(apertures[0], apertures[0]), (apertures[1], apertures[1]), (p, 1e6), (s, 0.1)];
+        let inputs = [(w[0], w[0]), (w[1], w[1]), (p, 1e6), (s, 0.1)];
         for (fixed, rise) in [(None, 5e5), (None, -5e5), (Some(1e-16), 5e5)] {
             assert_derivatives(&inputs, |x| {
                 let [own, other] = [x[0], x[1]].map(|aperture| Channel::new(aperture, fixed));
@@ -128,7 +130,8 @@ proptest! {
                     own.resistance_across(3.0.into()) + rock_resistance(1e-14, 3.0, 0.25),
                     own.resistance_across(other.aperture * 2.0) + other.resistance_along(2.0, 0.7),
                 ];
-                let (from, to) = (fluids.at(x[2], x[3])[1], fluids.at((p + rise).into(), 0.5.into())[1]);
+                let [_, from] = fluids.at(x[2], x[3]);
+                let [_, to] = fluids.at((p + rise).into(), 0.5.into());
                 let fluxes = resistances.map(|sum| darcy(&from, &to, Dual64::from(1.0) / sum, 0.0));
                 [&fluxes[..], &[mass(&from, own.volume(1.5))]].concat()
             });

@@ -101,7 +101,8 @@ proptest! {
 
     #[test]
     fn loads_have_exact_derivatives(
-        pore_stress in 0.0..4e7, fluid_mass in 0.0..300.0, gradient in [-1.0..1.0, -1.0..1.0, -1.0..1.0],
+        pore_stress in 0.0..4e7, fluid_mass in 0.0..300.0,
+        gradient in [-1.0..1.0, -1.0..1.0, -1.0..1.0],
     ) {
         let test = TestIntegral { value: 250.0, gradient };
         assert_derivatives(&[(pore_stress, 1e6), (fluid_mass, 100.0)], |x| {

@@ -31,9 +31,12 @@ proptest! {
         p in 1e7..4e7, s in 0.05..0.95, difference in 2e5..5e6f64,
     ) {
         let fluids = Fluids::new();
-        for (rise, injected, direction) in
-            [(difference, Some(0.7), 1.0), (-difference, Some(0.7), -1.0), (-difference, None, -1.0), (difference, None, 0.0)]
-        {
+        for (rise, injected, direction) in [
+            (difference, Some(0.7), 1.0),
+            (-difference, Some(0.7), -1.0),
+            (-difference, None, -1.0),
+            (difference, None, 0.0),
+        ] {
             let inputs = [(p + rise, 1e6), (p, 1e6), (s, 0.1), (INDEX, INDEX)];
             assert_derivatives(&inputs, |x| inflows(&fluids, x, injected).to_vec());
             for rate in inflows(&fluids, &inputs.map(|(value, _)| value), injected) {

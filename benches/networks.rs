@@ -1,0 +1,49 @@
+//! Injects into seeded random networks with each enrichment, and prints how the solver fared.
+//!
+//! `cargo bench --bench networks` runs 200 seeds; `cargo bench --bench networks -- 20` runs 20.
+
+use porofrac::laws::ContactState;
+use porofrac::{Case, Error, Simulation};
+use rayon::prelude::*;
+use std::process::ExitCode;
+
+const CASE: &str = include_str!("../tests/data/networks/random.json");
+
+fn simulate(enrichment: &str, seed: u64) -> Result<Simulation, Error> {
+    let case = Case::json(CASE).set("fractures.enrichment", enrichment);
+    let mut simulation = Simulation::new(case.set("fractures.random.seed", seed).build()?)?;
+    while !simulation.is_finished() {
+        simulation.step()?;
+    }
+    Ok(simulation)
+}
+
+/// Prints one row, and returns whether every network completed.
+fn survey(enrichment: &str, seeds: u64) -> bool {
+    let attempt = |seed| {
+        let report = |error: &Error| eprintln!("{enrichment}, seed {seed}: {error}");
+        simulate(enrichment, seed).inspect_err(report).ok()
+    };
+    let runs: Vec<Simulation> = (0..seeds).into_par_iter().filter_map(attempt).collect();
+    let total = |count: fn(&Simulation) -> usize| runs.iter().map(count).sum::<usize>() as f64;
+    let opened = total(|run| run.fields().fractures.state.contains(&ContactState::Open).into());
+    let (steps, failed) =
+        (total(|run| run.statistics().steps), total(|run| run.statistics().failed_steps));
+    let iterations = total(|run| run.statistics().newton_iterations);
+    let errors = runs.iter().flat_map(|run| &run.record().mass_balance_error);
+    println!(
+        "{enrichment:<10} {:>9} {opened:>7} {:>11.1}% {:>16.1} {:>18.1e}",
+        format!("{}/{seeds}", runs.len()),
+        100.0 * failed / (steps + failed),
+        iterations / steps,
+        errors.fold(0.0, |worst, error| error.abs().max(worst)),
+    );
+    runs.len() as u64 == seeds
+}
+
+fn main() -> ExitCode {
+    let seeds = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(200);
+    println!("enrichment completed  opened failed steps iterations a step worst mass balance");
+    let completed = ["efem0", "efem1", "xfem"].map(|enrichment| survey(enrichment, seeds));
+    if completed.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+}

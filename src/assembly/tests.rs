@@ -1,0 +1,173 @@
+//! A toy problem on a ring, whose Jacobian is known by hand.
+//!
+//! With `j` the site after `i`, the intermediates are `a_i = x_i x_j` and `b_i = sin a_i + x_i`. Each
+//! site adds the flux `b_i x_j²` to its own equation and takes it from the next.
+
+use super::check::{self, Subject};
+use super::colouring::colour_columns;
+use super::{Assembler, Builder, Kernel, Sizes, UNUSED};
+use residuals::Scalar;
+
+struct Ring {
+    sites: usize,
+}
+
+impl Ring {
+    fn next(&self, site: usize) -> usize {
+        (site + 1) % self.sites
+    }
+
+    fn state(&self, phase: f64) -> Vec<f64> {
+        (0..self.sites).map(|site| (1.7 * site as f64 + phase).sin() + 0.3).collect()
+    }
+
+    fn assembler<const WIDTH: usize>(&self) -> Assembler<Self> {
+        let sizes = Sizes { unknowns: self.sites, intermediates: 2 * self.sites, tallies: 1 };
+        let mut builder = Builder::new(self, sizes);
+        for term in [Term::Spring, Term::Product, Term::Sine, Term::Flux] {
+            builder.add::<WIDTH, _>(term);
+        }
+        builder.build()
+    }
+
+    /// The residual with the tally after it, and the dense Jacobian.
+    fn by_hand(&self, x: &[f64]) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let mut values = vec![0.0; self.sites + 1];
+        let mut jacobian = vec![vec![0.0; self.sites]; self.sites];
+        for (i, j) in (0..self.sites).map(|i| (i, self.next(i))) {
+            let (sin, cos) = (x[i] * x[j]).sin_cos();
+            let flux = (sin + x[i]) * x[j].powi(2);
+            values[i] += 3.0 * x[i] - 1.0;
+            values[self.sites] += flux;
+            jacobian[i][i] += 3.0;
+            for (row, sign) in [(i, 1.0), (j, -1.0)] {
+                values[row] += sign * flux;
+                jacobian[row][i] += sign * (cos * x[j] + 1.0) * x[j].powi(2);
+                jacobian[row][j] += sign * (cos * x[i] * x[j].powi(2) + 2.0 * (sin + x[i]) * x[j]);
+            }
+        }
+        (values, jacobian)
+    }
+}
+
+#[derive(PartialEq)]
+enum Term {
+    Spring,
+    Product,
+    Sine,
+    Flux,
+}
+
+impl Kernel<Ring> for Term {
+    fn count(&self, ring: &Ring) -> usize {
+        ring.sites
+    }
+
+    fn wire(&self, ring: &Ring, site: usize, inputs: &mut Vec<u32>, outputs: &mut Vec<u32>) {
+        let (i, j, n) = (site as u32, ring.next(site) as u32, ring.sites as u32);
+        let (a, b, tally) = (n + i, 2 * n + i, 3 * n);
+        let (read, written): (&[u32], &[u32]) = match self {
+            Self::Spring => (&[i], &[i]),
+            Self::Product => (&[i, j], &[a]),
+            Self::Sine => (&[a, i], &[b]),
+            // Every sum must land in its place past a repeated input, gaps and a tally.
+            Self::Flux => (&[j, UNUSED, b, j], &[i, UNUSED, tally, j]),
+        };
+        inputs.extend(read);
+        outputs.extend(written);
+    }
+
+    fn evaluate<D: Scalar>(&self, _: &Ring, _: usize, x: &[D], outputs: &mut [D]) {
+        match self {
+            Self::Spring => outputs[0] += x[0] * 3.0 - 1.0,
+            Self::Product => outputs[0] += x[0] * x[1],
+            Self::Sine => outputs[0] += x[0].sin() + x[1],
+            Self::Flux => {
+                let flux = x[0] * x[2] * x[3] + x[1];
+                outputs.copy_from_slice(&[flux, flux, flux, -flux]);
+            }
+        }
+    }
+
+    fn is_affine(&self, _: &Ring) -> bool {
+        *self == Self::Spring
+    }
+}
+
+#[track_caller]
+fn assert_close(actual: f64, expected: f64) {
+    assert!((actual - expected).abs() < 1e-12, "{actual} is not {expected}");
+}
+
+#[test]
+fn the_jacobian_is_exact_through_intermediates_at_any_width_and_in_every_state() {
+    let ring = Ring { sites: 70 };
+    for mut assembler in [ring.assembler::<1>(), ring.assembler::<3>(), ring.assembler::<4>()] {
+        for x in [0.0, 1.0, 2.0].map(|phase| ring.state(phase)) {
+            let (values, jacobian) = ring.by_hand(&x);
+            for assemble in [Assembler::evaluate, Assembler::linearize] {
+                assemble(&mut assembler, &ring, &x);
+                let assembled = assembler.residual().iter().chain(assembler.values().last());
+                assembled.zip(&values).for_each(|(&actual, &exact)| assert_close(actual, exact));
+            }
+            assert_eq!(assembler.jacobian().nnz(), 3 * ring.sites);
+            for (&slope, (row, column)) in assembler.jacobian() {
+                assert_close(slope, jacobian[row as usize][column as usize]);
+            }
+        }
+    }
+}
+
+#[test]
+fn any_number_of_threads_gives_the_same_bits() {
+    let ring = Ring { sites: 40_000 };
+    let bits = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let mut assembler = ring.assembler::<4>();
+        pool.install(|| assembler.linearize(&ring, &ring.state(0.5)));
+        let jacobian = assembler.jacobian();
+        assembler.values().iter().chain(jacobian.data()).map(|v| v.to_bits()).collect::<Vec<_>>()
+    };
+    let alone = bits(1);
+    assert!(bits(2) == alone && bits(5) == alone);
+}
+
+#[test]
+fn columns_of_one_colour_share_no_row_and_colours_stay_few() {
+    let ring = Ring { sites: 1000 };
+    let assembler = ring.assembler::<4>();
+    let colours = colour_columns(assembler.jacobian());
+    assert!(colours.len() <= 5);
+    assert_eq!(colours.concat().len(), ring.sites);
+    for row in assembler.jacobian().outer_iterator() {
+        let in_row = |columns: &Vec<usize>| row.iter().filter(|(c, _)| columns.contains(c)).count();
+        assert!(colours.iter().all(|columns| in_row(columns) <= 1));
+    }
+}
+
+#[test]
+fn finite_differences_pass_the_true_jacobian_and_find_one_wrong_entry() {
+    let ring = Ring { sites: 70 };
+    let (mut assembler, x) = (ring.assembler::<4>(), ring.state(0.0));
+    assembler.linearize(&ring, &x);
+    let jacobian = assembler.jacobian().to_owned();
+    let subject = Subject {
+        jacobian: jacobian.view(),
+        x: &x,
+        scales: &vec![1.0; ring.sites],
+        constant_terms: &vec![1.0; ring.sites],
+        block_of: &vec![0; ring.sites],
+        blocks: 1,
+    };
+    let mut worst = |hidden_slope: f64| {
+        let comparison = check::compare(&subject, |x, residual| {
+            assembler.evaluate(&ring, x);
+            residual.copy_from_slice(assembler.residual());
+            residual[20] += hidden_slope * x[21];
+        });
+        comparison.blocks[0][0].worst
+    };
+    assert!(worst(0.0).is_none_or(|entry| entry.error < check::TOLERANCE));
+    let found = worst(1e-3).unwrap();
+    assert!(found.error > check::TOLERANCE && (found.row, found.column) == (20, 21), "{found:?}");
+}

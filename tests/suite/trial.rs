@@ -1,0 +1,207 @@
+//! Builds variants of a case, runs them through the library and compares their results.
+
+use porofrac::{Case, Error, Fields, Record, Simulation};
+use serde_json::{Value, json};
+
+/// `E/(1 − ν²)` of [`Trial::block`].
+pub const PLANE_STRAIN_MODULUS: f64 = 1e10 / (1.0 - 0.25 * 0.25);
+/// `λ + 2G` of [`Trial::block`].
+pub const CONSTRAINED_MODULUS: f64 = 1.2e10;
+
+#[derive(Clone)]
+pub struct Trial(pub Value);
+
+impl Trial {
+    /// Ten by ten cells of a metre, on rollers, closed and full of water.
+    pub fn block() -> Self {
+        Self(json!({
+            "grid": { "size": [10, 10], "cells": [10, 10] },
+            "rock": {
+                "elasticity": { "model": "linear", "young_modulus": 1e10, "poisson_ratio": 0.25 },
+                "porosity": 0.2,
+                "permeability": 1e-15,
+            },
+            "fluids": { "wetting": { "density": 1000, "viscosity": 1e-3, "bulk_modulus": 2e9 } },
+            "fractures": { "aperture": 1e-4 },
+            "boundaries": [
+                { "on": ["xmin", "xmax"], "displacement": { "x": 0 } },
+                { "on": ["ymin", "ymax"], "displacement": { "y": 0 } },
+            ],
+        }))
+    }
+
+    /// Objects merge key by key, `null` removes a key, and anything else replaces it.
+    pub fn with(&self, patch: Value) -> Self {
+        let mut case = self.0.clone();
+        merge(&mut case, patch);
+        Self(case)
+    }
+
+    /// From a list of polylines or polygons.
+    pub fn with_traces(&self, outlines: &Value) -> Self {
+        let outlines = outlines.as_array().unwrap().iter();
+        let traces: Value = outlines.map(|points| json!({ "points": points })).collect();
+        self.with(json!({ "fractures": { "traces": traces } }))
+    }
+
+    pub fn and_boundary(&self, entry: Value) -> Self {
+        let mut case = self.0.clone();
+        case["boundaries"].as_array_mut().unwrap().push(entry);
+        Self(case)
+    }
+
+    pub fn with_oil(&self) -> Self {
+        let oil = json!({ "density": 850, "viscosity": 3e-3, "bulk_modulus": 1e9 });
+        self.with(json!({ "fluids": { "nonwetting": oil }, "initial": { "saturation": 0.2 } }))
+    }
+
+    pub fn incompressible(&self) -> Self {
+        self.with(json!({ "fluids": { "wetting": { "bulk_modulus": null } } }))
+    }
+
+    /// Mechanics alone.
+    pub fn dry(&self) -> Self {
+        self.with(json!({ "fluids": null, "fractures": { "aperture": null } }))
+    }
+
+    /// Mechanics alone, with 1 MPa in every fracture.
+    pub fn inflated(&self) -> Self {
+        self.dry().with(json!({ "fractures": { "pressure": 1e6 } }))
+    }
+
+    /// Flow alone.
+    pub fn rigid(&self) -> Self {
+        self.with(json!({ "rock": { "elasticity": null }, "boundaries": [] }))
+    }
+
+    pub fn enrichments(&self) -> [Self; 3] {
+        ["efem0", "efem1", "xfem"]
+            .map(|name| self.with(json!({ "fractures": { "enrichment": name } })))
+    }
+
+    /// Prints the case, so that the last one in a failed test's output is the one to look at.
+    pub fn simulation(&self) -> Result<Simulation, Error> {
+        println!("{}", self.0);
+        Simulation::new(Case::from_json(&self.0.to_string())?)
+    }
+
+    /// Every run must complete, with each phase's mass balanced to 1e-8.
+    #[track_caller]
+    pub fn run(&self) -> Run {
+        let run = self.try_run().unwrap();
+        let errors = &run.simulation.record().mass_balance_error;
+        assert!(errors.iter().all(|error| error.abs() < 1e-8), "mass is out by {errors:?}");
+        run
+    }
+
+    pub fn try_run(&self) -> Result<Run, Error> {
+        let mut simulation = self.simulation()?;
+        let mut steps = Vec::new();
+        while !simulation.is_finished() {
+            steps.push(simulation.step()?.clone());
+        }
+        Ok(Run { fields: simulation.fields(), simulation, steps })
+    }
+
+    /// The case must end with this exit status, in a message that has all of these words.
+    #[track_caller]
+    pub fn assert_fails(&self, status: u8, words: &[&str]) {
+        let error = self.try_run().err().expect("the case should fail");
+        let message = error.to_string();
+        assert_eq!(error.exit_status(), status, "{message}");
+        assert!(
+            words.iter().all(|word| message.contains(word)),
+            "{words:?} are not all in: {message}"
+        );
+    }
+}
+
+fn merge(target: &mut Value, patch: Value) {
+    let Value::Object(changes) = patch else { return *target = patch };
+    if !target.is_object() {
+        *target = json!({});
+    }
+    for (key, change) in changes {
+        match change {
+            Value::Null => drop(target.as_object_mut().unwrap().remove(&key)),
+            change => merge(&mut target[key], change),
+        }
+    }
+}
+
+pub struct Run {
+    pub simulation: Simulation,
+    pub fields: Fields,
+    pub steps: Vec<Record>,
+}
+
+impl Run {
+    /// A column of the history, without the start.
+    #[track_caller]
+    pub fn column(&self, name: &str) -> Vec<f64> {
+        let find = |step: &Record| Some(step.values.iter().find(|(column, _)| column == name)?.1);
+        self.steps.iter().map(find).collect::<Option<_>>().expect(name)
+    }
+
+    #[track_caller]
+    pub fn last(&self, name: &str) -> f64 {
+        *self.column(name).last().unwrap()
+    }
+
+    pub fn times(&self) -> Vec<f64> {
+        self.steps.iter().map(|step| step.time).collect()
+    }
+
+    /// The fractures' length, or their area in 3D.
+    pub fn fracture_size(&self) -> f64 {
+        self.simulation.segment_sizes().iter().sum()
+    }
+
+    pub fn opened_volume(&self) -> f64 {
+        let sizes = self.simulation.segment_sizes();
+        sizes.iter().zip(&self.fields.fractures.opening).map(|(size, opening)| size * opening).sum()
+    }
+
+    /// Of the fracture with this name, from a field by segment.
+    pub fn along(&self, name: &str, field: &[f64]) -> Vec<f64> {
+        let named = self.simulation.segment_fractures().into_iter().zip(field);
+        named.filter(|(fracture, _)| *fracture == name).map(|(_, &value)| value).collect()
+    }
+
+    pub fn has_warning(&self, words: &[&str]) -> bool {
+        self.simulation.warnings().iter().any(|text| words.iter().all(|word| text.contains(word)))
+    }
+
+    /// Pressure, saturation and displacement agree, each to this share of its largest value.
+    #[track_caller]
+    pub fn assert_like(&self, other: &Self, tolerance: f64) {
+        let (own, other) = (&self.fields, &other.fields);
+        assert_fields_close(&own.pressure, &other.pressure, tolerance);
+        assert_fields_close(&own.saturation, &other.saturation, tolerance);
+        assert_fields_close(
+            own.displacement.as_flattened(),
+            other.displacement.as_flattened(),
+            tolerance,
+        );
+    }
+}
+
+/// The largest magnitude; NaN if there is one.
+pub fn largest(values: &[f64]) -> f64 {
+    values.iter().map(|value| value.abs()).max_by(f64::total_cmp).unwrap_or(0.0)
+}
+
+#[track_caller]
+pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
+    let is_close = (actual - expected).abs() <= tolerance * expected.abs();
+    assert!(is_close, "{actual:e} is not within {tolerance:e} of {expected:e}");
+}
+
+/// Agreement to a share of the largest expected value.
+#[track_caller]
+pub fn assert_fields_close(actual: &[f64], expected: &[f64], tolerance: f64) {
+    assert_eq!(actual.len(), expected.len());
+    let differences: Vec<f64> = actual.iter().zip(expected).map(|(a, b)| a - b).collect();
+    let (difference, size) = (largest(&differences), largest(expected));
+    assert!(difference <= tolerance * size, "fields of size {size:e} differ by {difference:e}");
+}

@@ -15,7 +15,7 @@ use std::path::Path;
 use std::process::{self, ExitCode};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use terminal::{note, print};
 
 /// The whole `porofrac` command line, with the laws of `registry`.
@@ -147,8 +147,11 @@ fn run(arguments: &RunArguments, registry: &Registry) -> Result<ExitCode, Error>
 fn stop_on_ctrl_c() -> Arc<AtomicBool> {
     let stop = Arc::new(AtomicBool::new(false));
     let flag = Arc::clone(&stop);
+    let mut first = None;
     let handled = ctrlc::set_handler(move || {
-        if flag.swap(true, Ordering::Relaxed) {
+        flag.store(true, Ordering::Relaxed);
+        // Wrappers such as `timeout` deliver one interruption twice.
+        if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_millis(300) {
             process::exit(1);
         }
     });

@@ -103,7 +103,8 @@ fn ctrl_c_stops_cleanly() {
     let desk = desk_with_unbroken_run();
     // An end that is out of reach, however late the signal comes.
     let mut child = launch_until(&desk, 0, &["--set", "time.end=1 year"]);
-    let signal = format!("kill -INT {}", child.id());
+    // Twice, as a wrapper that also signals its process group does.
+    let signal = format!("kill -INT {0}; kill -INT {0} || true", child.id());
     assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
     assert_eq!(child.wait().unwrap().code(), Some(1));
 

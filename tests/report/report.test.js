@@ -3,20 +3,18 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { after, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { pathToFileURL } from "node:url";
+import { launch, root } from "./browser.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
-const root = fileURLToPath(new URL("../..", import.meta.url));
 const program = process.env.POROFRAC ?? join(root, "target/release/porofrac");
 const scratch = mkdtempSync(join(tmpdir(), "porofrac-"));
-const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
-const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) });
+const browser = await launch();
 after(async () => {
   await browser.close();
   rmSync(scratch, { recursive: true });

@@ -108,9 +108,7 @@ impl LinearSolver {
             })?;
             Engine::Direct(Box::new(direct))
         } else {
-            let few = method == Method::Auto
-                && pattern.rows()
-                    <= std::env::var("FEW").map_or(FEW_UNKNOWNS, |v| v.parse().unwrap());
+            let few = method == Method::Auto && pattern.rows() <= FEW_UNKNOWNS;
             let layout = if few { Layout::Whole } else { Layout::Split };
             let iterative = Iterative::new(layout, pattern, structure, memory)
                 .map_err(|shortage| format!("{shortage}; use fewer cells, or more memory"))?;

@@ -90,6 +90,12 @@ impl Gmres {
         true
     }
 
+    /// The last direction, with its weight in the best combination.
+    pub fn last_term(&self) -> Option<(f64, &[f64])> {
+        let step = self.triangle.len().checked_sub(1)?;
+        Some((self.projected[step] / self.triangle[step][step], &self.directions[step]))
+    }
+
     /// Adds the best combination of the directions to `solution`.
     pub fn finish(&mut self, solution: &mut [f64]) {
         for (step, column) in self.triangle.iter().enumerate().rev() {

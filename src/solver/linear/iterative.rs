@@ -4,9 +4,9 @@
 //! solver, which alone may take a pivot from anywhere.
 
 use super::direct::Direct;
-use super::gmres::Gmres;
+use super::krylov::Krylov;
 use super::preconditioner::{Layout, Preconditioner};
-use super::{Counts, Failure, Goal, Matrix, Memory, Structure, System, saved, vectors};
+use super::{Counts, Failure, Goal, Matrix, Memory, Structure, System, saved};
 
 /// A factor of the whole matrix costs about this many times those of its blocks.
 const WHOLE_PRICE: f64 = 4.0;
@@ -38,8 +38,7 @@ impl Iterative {
         memory: Memory,
     ) -> Result<Self, String> {
         let preconditioner = Some(Preconditioner::new(home, pattern, &structure, memory)?);
-        let krylov =
-            Krylov { gmres: Gmres::new(pattern.rows()), residual: vec![0.0; pattern.rows()] };
+        let krylov = Krylov::new(structure.part.clone());
         let pending = Vec::new();
         Ok(Self {
             structure,
@@ -141,72 +140,4 @@ impl Iterative {
 
 fn stalled(shortage: String) -> Failure {
     Failure::TooLarge(format!("the linear iteration stalled; to go on, {shortage}"))
-}
-
-struct Krylov {
-    gmres: Gmres,
-    residual: Vec<f64>,
-}
-
-impl Krylov {
-    /// Improves `solution` for at most `budget` iterations, and says whether the goal was met.
-    fn iterate(
-        &mut self,
-        preconditioner: &mut Preconditioner,
-        system: &System,
-        goal: &Goal,
-        budget: usize,
-        solution: &mut [f64],
-        counts: &mut Counts,
-    ) -> bool {
-        let Self { gmres, residual } = self;
-        let mut norm = f64::INFINITY;
-        if solution.iter().any(|&value| value != 0.0) {
-            norm = vectors::residual(system, goal.rhs, solution, residual);
-        }
-        if norm.is_nan() || norm >= goal.size {
-            solution.fill(0.0);
-            residual.copy_from_slice(goal.rhs);
-            norm = goal.size;
-        }
-        let (mut spent, mut sound) = (0, true);
-        while norm > goal.target() && spent < budget && sound {
-            gmres.start(residual, system.row_scale, norm);
-            while gmres.estimate() > goal.target() && !gmres.is_full() && spent < budget && sound {
-                let before = gmres.estimate();
-                sound = gmres.step(|from, to, image| preconditioner.apply(system, from, to, image));
-                spent += 1;
-                counts.iterations += 1;
-                let remaining =
-                    remaining_iterations(before, gmres.estimate(), goal.target(), spent);
-                if std::env::var_os("LINEAR_TRACE").is_some() {
-                    eprint!(
-                        "{spent:3} {:.1e}/{:.0e}",
-                        gmres.estimate() / goal.size,
-                        goal.tolerance
-                    );
-                }
-                preconditioner.review(system, remaining, counts);
-            }
-            let believed_done = gmres.estimate() <= goal.target();
-            gmres.finish(solution);
-            let before = std::mem::replace(
-                &mut norm,
-                vectors::residual(system, goal.rhs, solution, residual),
-            );
-            if believed_done && norm > 0.5 * before {
-                return goal.is_tolerable(norm);
-            }
-        }
-        norm <= goal.target()
-    }
-}
-
-/// At the rate of the last iteration, but cautiously: GMRES often leaves a plateau by itself.
-fn remaining_iterations(before: f64, now: f64, target: f64, spent: usize) -> f64 {
-    if now <= target {
-        return 0.0;
-    }
-    let at_this_rate = libm::log(now / target) / libm::log(before / now).max(f64::MIN_POSITIVE);
-    at_this_rate.ceil().min(4.0 * spent as f64)
 }

@@ -14,6 +14,7 @@ mod fronts;
 mod gmres;
 mod graph;
 mod iterative;
+mod krylov;
 mod multifrontal;
 mod preconditioner;
 mod saved;

@@ -192,23 +192,6 @@ impl Preconditioner {
         let unavoidable = self.splitting_error.max(HARMLESS_ERROR);
         let avoidable: f64 = self.stages.iter().map(|stage| stage.error.powi(2)).sum();
         let waste = 1.0 - gain((unavoidable.powi(2) + avoidable).sqrt()) / gain(unavoidable);
-        if std::env::var_os("LINEAR_TRACE").is_some() {
-            let s: Vec<_> = self
-                .stages
-                .iter()
-                .map(|s| {
-                    format!(
-                        "{:.1e} {}{:?} {:.1}/{:.1}",
-                        s.error,
-                        if s.fresh { "*" } else { "" },
-                        s.precision(),
-                        s.account.staleness,
-                        self.price(s)
-                    )
-                })
-                .collect();
-            eprintln!("   split {:.1e} {s:?} remaining {remaining:.1}", self.splitting_error);
-        }
         if !waste.is_normal() {
             return;
         }

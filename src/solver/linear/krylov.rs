@@ -1,0 +1,100 @@
+//! Runs cycles of GMRES until both the residual and the error are small.
+
+use super::gmres::Gmres;
+use super::preconditioner::Preconditioner;
+use super::{Counts, Goal, Part, System, vectors};
+
+/// A small residual can hide a large error: the uniform pressure of a wide-open fracture hardly
+/// shows in it. So an answer must also have moved by less than this share in its last iteration.
+const SETTLED: f64 = 0.2;
+/// One that has not is solved this much further, at most this many times.
+const FURTHER: f64 = 0.1;
+const EXTENSIONS: usize = 3;
+/// Below this share of the right-hand side, a residual hides nothing that Newton's method minds.
+const NEGLIGIBLE: f64 = 1e-8;
+
+pub struct Krylov {
+    gmres: Gmres,
+    residual: Vec<f64>,
+    part: Vec<Part>,
+}
+
+impl Krylov {
+    pub fn new(part: Vec<Part>) -> Self {
+        Self { gmres: Gmres::new(part.len()), residual: vec![0.0; part.len()], part }
+    }
+
+    /// Improves `solution` for at most `budget` iterations, and says whether the goal was met.
+    pub fn iterate(
+        &mut self,
+        preconditioner: &mut Preconditioner,
+        system: &System,
+        goal: &Goal,
+        budget: usize,
+        solution: &mut [f64],
+        counts: &mut Counts,
+    ) -> bool {
+        let mut norm = self.begin(system, goal, solution);
+        let (mut target, mut extensions) = (goal.target(), 0);
+        let (mut spent, mut sound) = (0, true);
+        while norm > target && spent < budget && sound {
+            let gmres = &mut self.gmres;
+            gmres.start(&self.residual, system.row_scale, norm);
+            while gmres.estimate() > target && !gmres.is_full() && spent < budget && sound {
+                let before = gmres.estimate();
+                sound = gmres.step(|from, to, image| preconditioner.apply(system, from, to, image));
+                spent += 1;
+                counts.iterations += 1;
+                let remaining = remaining_iterations(before, gmres.estimate(), target, spent);
+                preconditioner.review(system, remaining, counts);
+            }
+            let (before, believed_done) = (norm, gmres.estimate() <= target);
+            gmres.finish(solution);
+            norm = vectors::residual(system, goal.rhs, solution, &mut self.residual);
+            if believed_done && norm > 0.5 * before {
+                return goal.is_tolerable(norm);
+            }
+            let may_extend = extensions < EXTENSIONS && norm > NEGLIGIBLE * goal.size;
+            if norm <= target && may_extend && !self.is_settled(system, solution) {
+                (target, extensions) = (FURTHER * norm, extensions + 1);
+            }
+        }
+        norm <= goal.target()
+    }
+
+    /// Keeps what an earlier rung found only if it is better than nothing. Returns the norm.
+    fn begin(&mut self, system: &System, goal: &Goal, solution: &mut [f64]) -> f64 {
+        if solution.iter().any(|&value| value != 0.0) {
+            let norm = vectors::residual(system, goal.rhs, solution, &mut self.residual);
+            if norm < goal.size {
+                return norm;
+            }
+            solution.fill(0.0);
+        }
+        self.residual.copy_from_slice(goal.rhs);
+        goal.size
+    }
+
+    /// Whether the last iteration changed the rock's pressures, and the fractures', only a little.
+    fn is_settled(&self, system: &System, solution: &[f64]) -> bool {
+        let Some((weight, direction)) = self.gmres.last_term() else { return true };
+        [Part::Bulk, Part::Channel].into_iter().all(|part| {
+            let (mut moved, mut size) = (0.0, 0.0);
+            for unknown in (0..solution.len()).filter(|&unknown| self.part[unknown] == part) {
+                let inverse = system.column_scale[unknown].recip();
+                moved += (weight * direction[unknown] * inverse).powi(2);
+                size += (solution[unknown] * inverse).powi(2);
+            }
+            moved <= SETTLED.powi(2) * size
+        })
+    }
+}
+
+/// At the rate of the last iteration, but cautiously: GMRES often leaves a plateau by itself.
+fn remaining_iterations(before: f64, now: f64, target: f64, spent: usize) -> f64 {
+    if now <= target {
+        return 0.0;
+    }
+    let at_this_rate = libm::log(now / target) / libm::log(before / now).max(f64::MIN_POSITIVE);
+    at_this_rate.ceil().min(4.0 * spent as f64)
+}

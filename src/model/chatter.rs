@@ -7,6 +7,7 @@
 //! the little traction that the drag still carries is released in the next step.
 
 use super::Model;
+use super::bind::Hold;
 
 /// A point gets a drag when it has changed state this often, and twice as much each further time.
 const CHANGES: i32 = 4;
@@ -43,7 +44,8 @@ impl Chatter {
             return;
         }
         for (index, (watch, state)) in self.points.iter_mut().zip(states).enumerate() {
-            let has_changed = std::mem::replace(&mut watch.state, state) != state;
+            let has_changed = std::mem::replace(&mut watch.state, state) != state
+                || model.holds[index] == Hold::Stuck;
             watch.changes += i32::from(has_changed && is_telling);
             watch.calm_iterations =
                 if has_changed || !is_telling { 0 } else { watch.calm_iterations + 1 };

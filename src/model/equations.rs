@@ -66,10 +66,13 @@ impl Equations {
             *term = mass * inverse_dt;
         }
         self.constant_terms[numbers.mechanics()].fill(0.0);
+        self.scales.background_stress = 0.0;
         for cell in (0..mesh.cell_count()).filter(|_| model.deforms()) {
             let initial = model.initial.effective_stress[cell].to_array();
-            let stress = initial.iter().map(|part| part.abs()).sum::<f64>()
-                + model.initial.pressure[cell].abs();
+            let parts = initial.iter().chain(&model.accepted.values[numbers.stress.slice(cell)]);
+            let effective = parts.fold(0.0, |largest: f64, part| largest.max(part.abs()));
+            self.scales.background_stress = self.scales.background_stress.max(effective);
+            let stress = 3.0 * effective + model.initial.pressure[cell].abs();
             let force = stress * mesh.volumes[cell] / mesh.width(cell);
             for unknown in model.cell_unknowns(cell, model.solid.element(cell).modes.len()) {
                 self.constant_terms[unknown as usize] += force;
@@ -175,6 +178,8 @@ impl Problem for Equations {
 
     fn limit(&self, x: &[f64], update: &mut [f64]) {
         let (model, residual) = (&self.model, self.assembler.residual());
+        let share = self.scales.trusted_share(model, x, update);
+        update.iter_mut().for_each(|change| *change *= share);
         for row in model.numbers.site.all().skip(1).step_by(2).filter(|_| model.phases == 2) {
             let (saturation, change) = (x[row], &mut update[row]);
             *change = change
@@ -188,7 +193,7 @@ impl Problem for Equations {
             }
         }
         for (given, target) in model.constraints.iter().zip(&model.forcing.targets) {
-            update[given.unknown] = target - x[given.unknown];
+            update[given.unknown] = share * (target - x[given.unknown]);
         }
     }
 
@@ -213,7 +218,7 @@ impl Problem for Equations {
             let of_phase = |phase| {
                 let (old, new) = (self.ledger.error(&before, phase), ledger.error(&totals, phase));
                 let left = budget * (0.2 + 0.8 * self.progress) - old.abs();
-                (new.abs() - old.abs()) / (0.5 * left).max(1e-4 * budget)
+                (new.abs() - old.abs()) / (0.5 * left).max(1e-2 * budget)
             };
             (0..model.phases).map(of_phase).fold(0.0, f64::max)
         }

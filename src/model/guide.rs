@@ -15,6 +15,12 @@ const FAR_APERTURE: f64 = 0.2;
 /// ...or a saturation by this much.
 const FAR_SATURATION: f64 = 0.1;
 
+/// A block that open fractures cut loose has no stiffness against moving whole. This share of the
+/// contact stiffness gives it some, in the Jacobian only.
+pub const TETHER: f64 = 1e-8;
+/// Far from the solution there is more, so that the block does not shoot through its neighbours.
+const FAR_TETHER: f64 = 1e-4;
+
 /// What the earlier linearizations of this solve saw.
 #[derive(Default)]
 pub struct Guide {
@@ -47,7 +53,7 @@ impl Lag {
             self.swings += 1.0;
         }
         self.gap = gap;
-        let haste = 0.5f64.powf(self.swings - 1.0).clamp(0.05, 1.0);
+        let haste = knob("PF_HASTE", 0.5).powf(self.swings - 1.0).clamp(0.05, 1.0);
         self.aperture *= (gap * haste).exp();
     }
 }
@@ -91,6 +97,7 @@ impl Guide {
             );
         }
         model.holds.clear();
+        model.tether = TETHER;
         model.lagged_apertures.clear();
         self.slips = slips(model, assembler.values()).collect();
         self.saturations = saturations(model, x).collect();
@@ -101,7 +108,8 @@ impl Guide {
     fn review(&mut self, model: &mut Model, x: &[f64], values: &[f64]) {
         let apertures = &values[model.numbers.aperture.all()];
         self.lags.iter_mut().zip(apertures).for_each(|(lag, &now)| lag.follow(now));
-        let far_aperture = FAR_APERTURE * 0.5f64.powi(self.relapses);
+        let far_aperture =
+            knob("PF_FARW", FAR_APERTURE) * knob("PF_RELAPSE", 0.5).powi(self.relapses);
         let is_far = self.lags.iter().any(|lag| lag.gap.abs() > far_aperture)
             || saturations(model, x)
                 .zip(&self.saturations)
@@ -113,7 +121,7 @@ impl Guide {
             model,
             x,
             values,
-            !is_far || self.iterations > knob("PF_TELL", 999.0) as usize,
+            !is_far || self.iterations > knob("PF_TELL", 15.0) as usize,
         );
     }
 
@@ -127,6 +135,7 @@ impl Guide {
             self.take_apertures(model, assembler.values());
         }
         if self.is_far {
+            model.tether = knob("PF_TETHER", FAR_TETHER);
             model.lagged_apertures = self.lags.iter().map(|lag| lag.aperture).collect();
             for [wetting, other] in model.fluids.iter_mut().map(|fluids| &mut fluids.mobility) {
                 let total = (wetting.value + other.value).max(f64::MIN_POSITIVE);

@@ -72,6 +72,9 @@ struct Model {
     holds: Vec<bind::Hold>,
     /// By contact point. Empty when none chatters.
     drags: Vec<chatter::Drag>,
+    blend: f64,
+    /// What the Jacobian adds to the stiffness of open points, in units of their contact stiffness.
+    tether: f64,
     /// While the iteration is far from the solution: by segment, the aperture that its fluxes are
     /// linearized with. Empty when the Jacobian is exact.
     lagged_apertures: Vec<f64>,
@@ -165,6 +168,8 @@ impl Model {
             fluids: vec![Properties::default(); sites],
             holds: Vec::new(),
             drags: Vec::new(),
+            blend: solid::knob("PF_BLEND", 1.0),
+            tether: guide::TETHER,
             lagged_apertures: Vec::new(),
         };
         (model.constraints, model.rows) = model.find_constraints();

@@ -8,13 +8,19 @@ const FAINTEST: f64 = 1e-5;
 /// Pressure moves by some of any change in stress, so it is judged by at least this much of it.
 const COUPLING: f64 = 1e-2;
 
+/// One update may change a fracture's pressure by this share of the modulus, or twice as much as
+/// pressure has changed so far.
+const LARGEST_RISE: f64 = 5e-3;
+
 #[derive(Default)]
 pub struct Scales {
     /// By unknown of mechanics: the displacement across its cell that one pascal makes.
     pub compliance: Vec<f64>,
     /// The same across the whole mesh.
     reach: f64,
-    /// The largest component of the initial effective stress.
+    /// The largest modulus.
+    stiffest: f64,
+    /// The largest component of the effective stress, initial or accepted.
     pub background_stress: f64,
 }
 
@@ -62,12 +68,19 @@ impl Scales {
             compliance[numbers.jump.slice(mode)].fill(of_cell(cell as usize));
         }
         let [low, high] = mesh.bounds();
-        let stresses = model.initial.effective_stress.iter().flat_map(|stress| stress.to_array());
-        Self {
-            compliance,
-            reach: (high - low).max_element() / stiffest,
-            background_stress: stresses.fold(0.0, |largest, part| part.abs().max(largest)),
-        }
+        let reach = (high - low).max_element() / stiffest;
+        Self { compliance, reach, stiffest, background_stress: 0.0 }
+    }
+
+    /// The share of an update to take. A closed fracture has so little storage that fluid pumped
+    /// into it seems to need an enormous pressure, when far less would open it.
+    pub fn trusted_share(&self, model: &Model, x: &[f64], update: &[f64]) -> f64 {
+        let pressures = model.numbers.site.all().step_by(model.phases.max(1));
+        let in_fractures = pressures.skip(model.case.mesh.cell_count());
+        let rise = in_fractures.map(|unknown| update[unknown].abs()).fold(0.0, f64::max);
+        let (_, so_far) = self.changes(model, |unknown| x[unknown]);
+        let allowed = (solid::knob("PF_RISE", LARGEST_RISE) * self.stiffest).max(2.0 * so_far);
+        if model.deforms() && rise > allowed { allowed / rise } else { 1.0 }
     }
 
     /// The changes in stress and in pressure from the accepted state to `x`.

@@ -10,6 +10,10 @@ const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 /// The further tests of convergence can sit at round-off too, so they give way after the
 /// residual has passed this many times in a row.
 const PATIENCE: usize = 4;
+/// Even then, the imbalance may be only this many times what is allowed.
+const LENIENCE: f64 = 1e3;
+/// No iteration comes back from a scaled residual this large.
+const HOPELESS: f64 = 1e12;
 const LOOSEST_SOLVE: f64 = 1e-3;
 const TIGHTEST_SOLVE: f64 = 1e-10;
 const HALVINGS: usize = 8;
@@ -179,17 +183,16 @@ impl Newton {
                     self.linear.iterations()
                 );
             }
-            let accurate = error <= 10.0 * settings.tolerance || after.at_round_off;
-            if passes >= PATIENCE || passes > 0 && accurate && imbalance <= 1.0 {
+            let is_accurate = error <= 10.0 * settings.tolerance || after.at_round_off;
+            let is_last = residuals.len() >= settings.max_iterations;
+            let is_good_enough =
+                (passes >= PATIENCE || passes > 1 && is_last) && imbalance <= LENIENCE;
+            if is_good_enough || passes > 0 && is_accurate && imbalance <= 1.0 {
                 return Ok(());
             }
-            if residuals.len() >= settings.max_iterations {
-                let unconverged = Failure::Unconverged {
-                    row: after.row,
-                    residual: after.largest,
-                    iterations: residuals.len(),
-                };
-                return if passes > 1 { Ok(()) } else { Err(unconverged) };
+            if is_last || passes >= 3 * PATIENCE || after.largest > HOPELESS {
+                let (row, residual, iterations) = (after.row, after.largest, residuals.len());
+                return Err(Failure::Unconverged { row, residual, iterations });
             }
             // Solve as exactly as the next iteration can use, and no more than the last one needs.
             let missing = (error / settings.tolerance).max(after.largest / settings.tolerance);

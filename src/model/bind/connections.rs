@@ -8,7 +8,7 @@ use crate::model::flow::{OutletKind, permeability_along, site_index};
 use crate::model::fluids::SiteFluids;
 use crate::model::forcing::Outside;
 use residuals::Scalar;
-use residuals::kernels::flux;
+use residuals::kernels::{flux, fracture_mass};
 
 impl Model {
     /// A segment's aperture, or a cell's permeability multiplier.
@@ -206,6 +206,18 @@ impl Kernel<Model> for Links {
             model.guided(sites[0], first, is_forward),
             model.guided(sites[1], second, !is_forward),
         ];
+        let apertures = match (link.legs, link.sites) {
+            (
+                [Leg::Along { distance: a, .. }, Leg::Along { distance: b, .. }],
+                [Site::Segment(i), Site::Segment(j)],
+            ) if model.network.segments[i as usize].fracture
+                == model.network.segments[j as usize].fracture =>
+            {
+                let joint = fracture_mass::joint_aperture(apertures, [a, b]);
+                apertures.map(|own| own + (joint - own) * model.blend)
+            }
+            _ => apertures,
+        };
         let transmissibility = Self::resistance(model, link, apertures, take(&mut inputs)).recip();
         model.transfer(outputs, |phase| {
             flux::darcy(&from.phase(phase), &to.phase(phase), transmissibility, head)

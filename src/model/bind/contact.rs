@@ -13,10 +13,8 @@ use residuals::scalar::norm;
 /// A state is tallied as its place here.
 pub const STATES: [ContactState; 3] = [ContactState::Stick, ContactState::Slip, ContactState::Open];
 
-/// A block that open fractures cut loose has no stiffness against moving whole. This share of the
-/// contact stiffness gives it some in the Jacobian only, so that no solution changes.
-const OPEN_TETHER: f64 = 1e-8;
-const SLIP_TETHER: f64 = 1e-11;
+/// The share of the tether that a slipping point gets, whose normal stiffness already holds much.
+const SLIP_TETHER: f64 = 1e-3;
 
 /// Overrides the contact law at one point.
 #[derive(Clone, Copy, PartialEq)]
@@ -118,7 +116,7 @@ impl<const DIM: usize> Kernel<Model> for Contact<DIM> {
         };
         if contact.state != ContactState::Stick {
             let tether =
-                if contact.state == ContactState::Open { OPEN_TETHER } else { SLIP_TETHER };
+                model.tether * if contact.state == ContactState::Open { 1.0 } else { SLIP_TETHER };
             for (traction, jump) in traction.iter_mut().zip(interface.jump) {
                 *traction += (jump - jump.value()) * (tether * point.stiffness);
             }

@@ -2,19 +2,22 @@
 //!
 //! Where slip unloads a point's normal traction faster than its shear, as in a wedge between
 //! crossing fractures, Coulomb's law has no solution nearby, however short the step. Such a point
-//! is given a drag. At first its anchor follows the iterates, so that the point runs on, as it would
-//! in a sudden slip, and no equation changes. Once the point keeps its state the anchor stays, and
-//! the little traction that the drag still carries is released in the next step.
+//! is given a drag whose anchor follows the iterates, so that it runs on as in a sudden slip. The
+//! drag fades once the point keeps its state. If the chatter keeps coming back, the drag stays,
+//! and may carry a negligible traction to the end of the step.
 
 use super::Model;
 use super::bind::Hold;
+use glam::DVec3;
 
-/// A point gets a drag when it has changed state this often, and twice as much each further time.
-const CHANGES: i32 = 4;
-/// The first drag, as a share of the contact stiffness.
+/// A point gets a drag when it has changed state this often.
+const ONSET: usize = 4;
+/// After this many changes its drag no longer fades.
+const STUBBORN: usize = 8;
+/// The first drag, as a share of the contact stiffness. Each further change doubles it.
 const FIRST_DRAG: f64 = 0.1;
-/// For how many iterations after a change the anchor follows.
-const FOLLOWING: usize = 4;
+/// The traction that a drag may carry in the end, as a share of the largest on any fracture.
+const NEGLIGIBLE: f64 = 1e-3;
 
 #[derive(Clone, Copy, Default)]
 pub struct Drag {
@@ -26,8 +29,8 @@ pub struct Drag {
 #[derive(Clone, Copy)]
 struct Watch {
     state: f64,
-    changes: i32,
-    calm_iterations: usize,
+    changes: usize,
+    drag: f64,
 }
 
 #[derive(Default)]
@@ -36,45 +39,68 @@ pub struct Chatter {
 }
 
 impl Chatter {
-    /// Notes the states in `values`, which are those at `x`. Changes count only if `is_telling`.
-    pub fn watch(&mut self, model: &mut Model, x: &[f64], values: &[f64], is_telling: bool) {
+    /// Notes the states in `values`, which are those at `x`. Changes are to be expected while the
+    /// iteration `is_far` from the solution, and do not count.
+    pub fn watch(&mut self, model: &mut Model, x: &[f64], values: &[f64], is_far: bool) {
         let states = values[model.numbers.contact.all()].chunks(4).map(|tally| tally[3]);
         if self.points.is_empty() {
-            self.points.extend(states.map(|state| Watch { state, changes: 0, calm_iterations: 0 }));
+            self.points.extend(states.map(|state| Watch { state, changes: 0, drag: 0.0 }));
             return;
         }
+        let (allowed, mut drags) = (model.negligible_traction(values), Vec::new());
         for (index, (watch, state)) in self.points.iter_mut().zip(states).enumerate() {
-            let has_changed = std::mem::replace(&mut watch.state, state) != state
-                || model.holds[index] == Hold::Stuck;
-            watch.changes += i32::from(has_changed && is_telling);
-            watch.calm_iterations =
-                if has_changed || !is_telling { 0 } else { watch.calm_iterations + 1 };
-            if watch.changes >= CHANGES && watch.calm_iterations <= FOLLOWING {
-                let share = FIRST_DRAG * 2f64.powi((watch.changes - CHANGES) / 2);
-                let stiffness = share * model.solid.points[index].stiffness;
-                model.drags.resize(model.solid.points.len(), Drag::default());
-                model.drags[index] = Drag { stiffness, anchor: model.jump_at(index, x) };
+            let has_changed = watch.state != state || model.holds[index] == Hold::Stuck;
+            watch.state = state;
+            if has_changed && !is_far {
+                watch.changes += 1;
+                watch.drag =
+                    if watch.changes < ONSET { 0.0 } else { FIRST_DRAG.max(2.0 * watch.drag) };
+            } else if is_far || watch.changes < STUBBORN {
+                watch.drag = if watch.drag > FIRST_DRAG { 0.25 * watch.drag } else { 0.0 };
+            }
+            if watch.drag > 0.0 {
+                let jump = model.jump_at(index, x);
+                let stiffness = watch.drag * model.solid.points[index].stiffness;
+                let kept = model
+                    .drags
+                    .get(index)
+                    .filter(|drag| drag.stiffness == stiffness && drag.traction(jump) < allowed);
+                drags.resize(model.solid.points.len(), Drag::default());
+                drags[index] = kept.copied().unwrap_or(Drag { stiffness, anchor: jump.into() });
             }
         }
+        model.drags = drags;
+    }
+}
+
+impl Drag {
+    fn traction(&self, jump: DVec3) -> f64 {
+        self.stiffness * jump.distance(self.anchor.into())
     }
 }
 
 impl Model {
-    fn jump_at(&self, point: usize, x: &[f64]) -> [f64; 3] {
+    fn jump_at(&self, point: usize, x: &[f64]) -> DVec3 {
         let mut jump = [0.0; 3];
         for &(mode, weight) in &self.solid.points[point].terms {
             let components = &x[self.numbers.jump.slice(mode as usize)];
             jump.iter_mut().zip(components).for_each(|(sum, part)| *sum += weight * part);
         }
-        jump
+        jump.into()
     }
 
-    /// The point whose drag carries the most traction in the accepted state, and that traction.
-    pub fn largest_drag(&self) -> Option<(usize, f64)> {
-        let tractions = self.drags.iter().enumerate().map(|(point, drag)| {
-            let jump = glam::DVec3::from(self.jump_at(point, &self.accepted.x));
-            (point, drag.stiffness * jump.distance(drag.anchor.into()))
-        });
-        tractions.max_by(|a, b| a.1.total_cmp(&b.1))
+    fn negligible_traction(&self, values: &[f64]) -> f64 {
+        let normals = values[self.numbers.contact.all()].iter().step_by(4);
+        NEGLIGIBLE * normals.fold(f64::MIN_POSITIVE, |largest, normal| normal.abs().max(largest))
+    }
+
+    /// The largest traction that a drag carries at `x`, over what it may.
+    pub fn drag_excess(&self, x: &[f64], values: &[f64]) -> f64 {
+        let tractions = self
+            .drags
+            .iter()
+            .enumerate()
+            .map(|(point, drag)| drag.traction(self.jump_at(point, x)));
+        tractions.fold(0.0, f64::max) / self.negligible_traction(values)
     }
 }

@@ -88,18 +88,6 @@ impl Model {
                 doubts.push((subject, format!("at t = {time:.6e} s; give it a `pressure_limit`")));
             }
         }
-        let contact = state.values[self.numbers.contact.all()].iter();
-        let largest = contact.fold(0.0, |largest: f64, traction| largest.max(traction.abs()));
-        if let Some((point, traction)) = self.largest_drag().filter(|drag| drag.1 > 0.01 * largest)
-        {
-            let cell = self.solid.points[point].cell as usize;
-            let place = self.case.mesh.describe(self.case.mesh.centres[cell]);
-            let text = format!(
-                "near {place} at t = {time:.6e} s, where a drag held {traction:.2e} Pa of traction \
-                 for one step. Finer cells there may help"
-            );
-            doubts.push(("contact found no stable state".into(), text));
-        }
         doubts
     }
 

@@ -152,6 +152,11 @@ impl Problem for Equations {
         self.guide.is_far || !self.model.drags.is_empty()
     }
 
+    fn overstatement(&self) -> f64 {
+        self.guide.surge()
+            * if self.guide.surge() > 1.5 { solid::knob("PF_OVER", 10.0) } else { 1.0 }
+    }
+
     fn residual(&self) -> &[f64] {
         self.assembler.residual()
     }
@@ -203,6 +208,13 @@ impl Problem for Equations {
     }
 
     fn imbalance(&self, x: &[f64]) -> f64 {
+        self.mass_imbalance(x).max(self.model.drag_excess(x, self.assembler.values()).powi(3))
+    }
+}
+
+impl Equations {
+    /// The error in mass, over what is left of the run's allowance.
+    fn mass_imbalance(&self, x: &[f64]) -> f64 {
         let (model, totals) = (&self.model, self.totals());
         let budget = MASS_BUDGET * model.case.solver.tolerance;
         if model.phases == 0 || model.origin.is_none() {

@@ -37,8 +37,11 @@ pub struct Guide {
 }
 
 /// Follows one segment's aperture, and more slowly each time that it swings back.
-struct Lag {
-    aperture: f64,
+#[derive(Clone, Copy, Default)]
+pub struct Lag {
+    pub aperture: f64,
+    /// At the last linearization.
+    pub before: f64,
     /// The logarithm of the true aperture over this one, when they were last compared.
     gap: f64,
     swings: f64,
@@ -54,6 +57,7 @@ impl Lag {
         }
         self.gap = gap;
         let haste = knob("PF_HASTE", 0.5).powf(self.swings - 1.0).clamp(0.05, 1.0);
+        self.before = self.aperture;
         self.aperture *= (gap * haste).exp();
     }
 }
@@ -98,10 +102,15 @@ impl Guide {
         }
         model.holds.clear();
         model.tether = TETHER;
-        model.lagged_apertures.clear();
+        model.lags.clear();
         self.slips = slips(model, assembler.values()).collect();
         self.saturations = saturations(model, x).collect();
         self.iterations += 1;
+    }
+
+    /// How many times the last update raised some fracture's conductivity.
+    pub fn surge(&self) -> f64 {
+        self.lags.iter().map(|lag| (lag.aperture / lag.before).powi(3)).fold(1.0, f64::max)
     }
 
     /// Judges what the last update did.
@@ -117,12 +126,7 @@ impl Guide {
         self.relapses += i32::from(is_far && !self.is_far);
         self.is_far = is_far;
         model.holds = self.reversals(model, values);
-        self.chatter.watch(
-            model,
-            x,
-            values,
-            !is_far || self.iterations > knob("PF_TELL", 15.0) as usize,
-        );
+        self.chatter.watch(model, x, values, is_far);
     }
 
     /// A flux's slopes in the downstream aperture and in total mobility are proportional to a
@@ -136,7 +140,7 @@ impl Guide {
         }
         if self.is_far {
             model.tether = knob("PF_TETHER", FAR_TETHER);
-            model.lagged_apertures = self.lags.iter().map(|lag| lag.aperture).collect();
+            model.lags.clone_from(&self.lags);
             for [wetting, other] in model.fluids.iter_mut().map(|fluids| &mut fluids.mobility) {
                 let total = (wetting.value + other.value).max(f64::MIN_POSITIVE);
                 let relative_slope = (wetting.slopes[1] + other.slopes[1]) / total;
@@ -152,8 +156,11 @@ impl Guide {
 
     fn take_apertures(&mut self, model: &Model, values: &[f64]) {
         let apertures = &values[model.numbers.aperture.all()];
-        self.lags.resize_with(apertures.len(), || Lag { aperture: 0.0, gap: 0.0, swings: 0.0 });
-        self.lags.iter_mut().zip(apertures).for_each(|(lag, &now)| lag.aperture = now);
+        self.lags.resize_with(apertures.len(), Lag::default);
+        self.lags
+            .iter_mut()
+            .zip(apertures)
+            .for_each(|(lag, &now)| (lag.aperture, lag.before) = (now, now));
     }
 
     /// A point that slips one way in one iteration and back in the next has passed through

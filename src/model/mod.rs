@@ -75,9 +75,9 @@ struct Model {
     blend: f64,
     /// What the Jacobian adds to the stiffness of open points, in units of their contact stiffness.
     tether: f64,
-    /// While the iteration is far from the solution: by segment, the aperture that its fluxes are
-    /// linearized with. Empty when the Jacobian is exact.
-    lagged_apertures: Vec<f64>,
+    /// By segment, while the iteration is far from the solution. Empty when the Jacobian is exact.
+    lags: Vec<guide::Lag>,
+    power: f64,
 }
 
 #[derive(Clone, Default)]
@@ -170,7 +170,8 @@ impl Model {
             drags: Vec::new(),
             blend: solid::knob("PF_BLEND", 1.0),
             tether: guide::TETHER,
-            lagged_apertures: Vec::new(),
+            lags: Vec::new(),
+            power: solid::knob("PF_POWER", 1.0),
         };
         (model.constraints, model.rows) = model.find_constraints();
         model.boundary_forces = model.find_boundary_forces();

@@ -27,6 +27,8 @@ pub trait Problem {
     fn linearize(&mut self, x: &mut [f64]);
     /// Whether the last linearization was not the true one, so that a rise in the residual means little.
     fn is_guided(&self) -> bool;
+    /// How many times the last linearization's residual may overstate the imbalance that matters.
+    fn overstatement(&self) -> f64;
     fn residual(&self) -> &[f64];
     fn jacobian(&self) -> Matrix<'_>;
     /// See [`System::relaxation`].
@@ -155,7 +157,7 @@ impl Newton {
             if before.at_round_off && residuals.is_empty() {
                 return Ok(());
             }
-            self.find_update(problem, forcing)
+            self.find_update(problem, (forcing / problem.overstatement()).max(TIGHTEST_SOLVE))
                 .map_err(|cause| Failure::Linear { row: before.row, cause })?;
             let size = problem.relative_size(x, &self.update);
             problem.limit(x, &mut self.update);

@@ -7,8 +7,10 @@ use crate::model::Model;
 use crate::model::flow::{OutletKind, permeability_along, site_index};
 use crate::model::fluids::SiteFluids;
 use crate::model::forcing::Outside;
+use crate::model::guide::Lag;
 use residuals::Scalar;
 use residuals::kernels::{flux, fracture_mass};
+use residuals::scalar::chain;
 
 impl Model {
     /// A segment's aperture, or a cell's permeability multiplier.
@@ -23,6 +25,36 @@ impl Model {
     #[inline(always)]
     pub(super) fn multiplier<D: Scalar>(&self, input: D) -> D {
         if self.numbers.multiplier.width == 0 { D::from(1.0) } else { input }
+    }
+
+    /// The transmissibility that `of` gives for the apertures or multipliers of some sites.
+    ///
+    /// While Newton's method is guided, it is taken at the lagged apertures, and has a slope only
+    /// in the upstream one. That slope is scaled back to the flux which the last update expected.
+    pub(super) fn guided<D: Scalar, const N: usize>(
+        &self,
+        sites: [usize; N],
+        conduits: [D; N],
+        upstream: Option<usize>,
+        of: impl Fn([D; N]) -> D,
+    ) -> D {
+        let lags =
+            sites.map(|site| self.segment_at(site).and_then(|segment| self.lags.get(segment)));
+        if lags.iter().all(Option::is_none) {
+            return of(conduits);
+        }
+        let at = |aperture: fn(&Lag) -> f64, slope: f64| {
+            of(std::array::from_fn(|side| match lags[side] {
+                Some(lag) => chain(
+                    aperture(lag),
+                    &[slope * f64::from(upstream == Some(side))],
+                    &conduits[side..],
+                ),
+                None => conduits[side],
+            }))
+        };
+        let expected = at(|lag| lag.before, 0.0).value() / at(|lag| lag.aperture, 0.0).value();
+        at(|lag| lag.aperture, expected.min(1.0).powf(self.power))
     }
 
     fn wire_pair(&self, sites: [usize; 2], inputs: &mut Vec<u32>, outputs: &mut Vec<u32>) {
@@ -147,6 +179,18 @@ impl Links {
         apertures: [D; 2],
         multipliers: [D; 2],
     ) -> D {
+        let apertures = match (link.legs, link.sites) {
+            (
+                [Leg::Along { distance: a, .. }, Leg::Along { distance: b, .. }],
+                [Site::Segment(i), Site::Segment(j)],
+            ) if model.network.segments[i as usize].fracture
+                == model.network.segments[j as usize].fracture =>
+            {
+                let joint = fracture_mass::joint_aperture(apertures, [a, b]);
+                apertures.map(|own| own + (joint - own) * model.blend)
+            }
+            _ => apertures,
+        };
         let mut sum = D::from(0.0);
         for side in 0..2 {
             if let Site::Segment(segment) = link.sites[side] {
@@ -200,25 +244,11 @@ impl Kernel<Model> for Links {
         let sites = link.sites.map(|site| site_index(&model.case, site));
         let [from, to] = sites.map(|site| model.fluids_of(site, take(&mut inputs)));
         let head = model.case.gravity.dot(model.centre(sites[0]) - model.centre(sites[1]));
-        let is_forward = from.drives(&to, head);
-        let [first, second] = take(&mut inputs);
-        let apertures = [
-            model.guided(sites[0], first, is_forward),
-            model.guided(sites[1], second, !is_forward),
-        ];
-        let apertures = match (link.legs, link.sites) {
-            (
-                [Leg::Along { distance: a, .. }, Leg::Along { distance: b, .. }],
-                [Site::Segment(i), Site::Segment(j)],
-            ) if model.network.segments[i as usize].fracture
-                == model.network.segments[j as usize].fracture =>
-            {
-                let joint = fracture_mass::joint_aperture(apertures, [a, b]);
-                apertures.map(|own| own + (joint - own) * model.blend)
-            }
-            _ => apertures,
-        };
-        let transmissibility = Self::resistance(model, link, apertures, take(&mut inputs)).recip();
+        let (apertures, multipliers) = (take(&mut inputs), take(&mut inputs));
+        let upstream = Some(usize::from(!from.drives(&to, head)));
+        let transmissibility = model.guided(sites, apertures, upstream, |apertures| {
+            Self::resistance(model, link, apertures, multipliers).recip()
+        });
         model.transfer(outputs, |phase| {
             flux::darcy(&from.phase(phase), &to.phase(phase), transmissibility, head)
         });
@@ -250,31 +280,46 @@ impl Kernel<Model> for Outlets {
         let outlet = &model.flow.outlets[index];
         let inside = model.fluids_of(outlet.site, take(&mut inputs));
         let head = model.case.gravity.dot(model.centre(outlet.site) - outlet.centre);
-        let is_leaving = match &model.forcing.outside[index] {
-            Outside::Inflow(rates) => rates[0] + rates[1] < 0.0,
-            Outside::Fluids(outside) => inside.drives(outside, head),
-        };
-        let conduit = model.guided(outlet.site, inputs[0], is_leaving);
-        let channel = || model.channel(outlet.site - model.case.mesh.cell_count(), conduit);
-        let (area, transmissibility) = match outlet.kind {
-            OutletKind::Face { area, resistance } => {
-                (D::from(area), model.multiplier(conduit) / resistance)
-            }
-            OutletKind::Mouth { width, distance } => {
-                (conduit * width, channel().resistance_along(width, distance).recip())
-            }
-            OutletKind::Wall { area, resistance } => {
-                (D::from(area), (channel().resistance_across(D::from(area)) + resistance).recip())
-            }
-        };
+        let channel =
+            |aperture| model.channel(outlet.site - model.case.mesh.cell_count(), aperture);
         match &model.forcing.outside[index] {
-            Outside::Inflow(rates) => model.transfer(outputs, |phase| area * -rates[phase]),
-            Outside::Fluids(outside) => model.transfer(outputs, |phase| {
+            Outside::Inflow(rates) => {
+                let upstream = (rates[0] + rates[1] < 0.0).then_some(0);
+                let area = model.guided([outlet.site], [inputs[0]], upstream, |[aperture]| {
+                    match outlet.kind {
+                        OutletKind::Face { area, .. } | OutletKind::Wall { area, .. } => {
+                            D::from(area)
+                        }
+                        OutletKind::Mouth { width, .. } => aperture * width,
+                    }
+                });
+                model.transfer(outputs, |phase| area * -rates[phase]);
+            }
+            Outside::Fluids(outside) => {
+                let upstream = inside.drives(outside, head).then_some(0);
+                let transmissibility =
+                    model.guided([outlet.site], [inputs[0]], upstream, |[conduit]| {
+                        match outlet.kind {
+                            OutletKind::Face { resistance, .. } => {
+                                model.multiplier(conduit) / resistance
+                            }
+                            OutletKind::Mouth { width, distance } => {
+                                channel(conduit).resistance_along(width, distance).recip()
+                            }
+                            OutletKind::Wall { area, resistance } => {
+                                (channel(conduit).resistance_across(D::from(area)) + resistance)
+                                    .recip()
+                            }
+                        }
+                    });
                 let (pressure, saturation) =
                     (D::from(outside.pressure), D::from(outside.saturation));
-                let outside = outside.properties.map(D::from).phase(phase, pressure, saturation);
-                flux::darcy(&inside.phase(phase), &outside, transmissibility, head)
-            }),
+                model.transfer(outputs, |phase| {
+                    let outside =
+                        outside.properties.map(D::from).phase(phase, pressure, saturation);
+                    flux::darcy(&inside.phase(phase), &outside, transmissibility, head)
+                });
+            }
         }
     }
 }

@@ -8,7 +8,6 @@ use residuals::Scalar;
 use residuals::kernels::fracture_mass::Channel;
 use residuals::kernels::matrix_mass::{accumulation, mass};
 use residuals::laws::{ApertureInput, MultiplierInput};
-use residuals::scalar::chain;
 
 impl Model {
     /// A cell's pressure, saturation and volumetric strain.
@@ -38,15 +37,6 @@ impl Model {
     #[inline(always)]
     pub(super) fn channel<D: Scalar>(&self, segment: usize, aperture: D) -> Channel<D> {
         Channel::new(aperture, self.fracture_of(segment).permeability)
-    }
-
-    /// An aperture as a flux sees it, which differs only while Newton's method is being guided.
-    #[inline(always)]
-    pub(super) fn guided<D: Scalar>(&self, site: usize, aperture: D, is_upstream: bool) -> D {
-        match self.segment_at(site).and_then(|segment| self.lagged_apertures.get(segment)) {
-            Some(&lagged) => chain(lagged, &[f64::from(is_upstream)], &[aperture]),
-            None => aperture,
-        }
     }
 
     fn storage_outputs(&self, site: usize) -> impl Iterator<Item = u32> {

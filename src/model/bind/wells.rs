@@ -48,12 +48,13 @@ impl Kernel<Model> for Perforations {
             Aim::Rate(_, weights) => (unknown_pressure, weights),
         };
         let pressure = pressure + forcing.density * perforation.head;
-        let is_producing = pressure.value() < fluids.pressure.value();
-        let conduit = model.guided(perforation.site, conduit, is_producing);
-        let well_index = match model.segment_at(perforation.site) {
+        let upstream = (pressure.value() < fluids.pressure.value()).then_some(0);
+        let conductivity = |[conduit]: [D; 1]| match model.segment_at(perforation.site) {
             Some(segment) => model.channel(segment, conduit).conductivity(),
             None => model.multiplier(conduit),
-        } * perforation.index;
+        };
+        let well_index =
+            model.guided([perforation.site], [conduit], upstream, conductivity) * perforation.index;
         for index in 0..model.phases {
             let phase = fluids.phase(index);
             let bore = Bore {

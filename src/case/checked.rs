@@ -230,7 +230,7 @@ pub struct Solver {
     pub linear: Linear,
     /// Default 1e-6.
     pub tolerance: f64,
-    /// Default 50.
+    /// Default 100.
     pub max_iterations: usize,
 }
 

@@ -153,8 +153,10 @@ impl Problem for Equations {
     }
 
     fn overstatement(&self) -> f64 {
-        self.guide.surge()
-            * if self.guide.surge() > 1.5 { solid::knob("PF_OVER", 10.0) } else { 1.0 }
+        // What a fracture takes in as a whole is small beside its stale flux, and smaller still
+        // beside the scale of its equations.
+        let surge = self.guide.surge();
+        if surge > 1.5 { 10.0 * surge } else { surge }
     }
 
     fn residual(&self) -> &[f64] {

@@ -5,7 +5,6 @@ use super::Model;
 use super::bind::{Hold, STATES};
 use super::chatter::Chatter;
 use super::forcing::Aim;
-use super::solid::knob;
 use crate::assembly::Assembler;
 use residuals::kernels::fluid::phase_saturation;
 use residuals::laws::ContactState;
@@ -50,13 +49,14 @@ pub struct Lag {
 impl Lag {
     fn follow(&mut self, aperture: f64) {
         let gap = (aperture / self.aperture).ln();
+        let is_swing = gap.abs().min(self.gap.abs()) > 0.02 && gap.abs() > 0.5 * self.gap.abs();
         if gap * self.gap > 0.0 {
-            self.swings = (self.swings - 0.2).max(0.0);
-        } else if self.gap != 0.0 && gap.abs() > (0.5 * self.gap.abs()).max(0.1 * FAR_APERTURE) {
+            self.swings = (self.swings - 0.5).max(0.0);
+        } else if is_swing {
             self.swings += 1.0;
         }
         self.gap = gap;
-        let haste = knob("PF_HASTE", 0.5).powf(self.swings - 1.0).clamp(0.05, 1.0);
+        let haste = 0.5f64.powf(self.swings - 1.0).clamp(0.1, 1.0);
         self.before = self.aperture;
         self.aperture *= (gap * haste).exp();
     }
@@ -117,8 +117,7 @@ impl Guide {
     fn review(&mut self, model: &mut Model, x: &[f64], values: &[f64]) {
         let apertures = &values[model.numbers.aperture.all()];
         self.lags.iter_mut().zip(apertures).for_each(|(lag, &now)| lag.follow(now));
-        let far_aperture =
-            knob("PF_FARW", FAR_APERTURE) * knob("PF_RELAPSE", 0.5).powi(self.relapses);
+        let far_aperture = FAR_APERTURE * 0.5f64.powi(self.relapses);
         let is_far = self.lags.iter().any(|lag| lag.gap.abs() > far_aperture)
             || saturations(model, x)
                 .zip(&self.saturations)
@@ -139,7 +138,7 @@ impl Guide {
             self.take_apertures(model, assembler.values());
         }
         if self.is_far {
-            model.tether = knob("PF_TETHER", FAR_TETHER);
+            model.tether = FAR_TETHER;
             model.lags.clone_from(&self.lags);
             for [wetting, other] in model.fluids.iter_mut().map(|fluids| &mut fluids.mobility) {
                 let total = (wetting.value + other.value).max(f64::MIN_POSITIVE);

@@ -72,12 +72,10 @@ struct Model {
     holds: Vec<bind::Hold>,
     /// By contact point. Empty when none chatters.
     drags: Vec<chatter::Drag>,
-    blend: f64,
     /// What the Jacobian adds to the stiffness of open points, in units of their contact stiffness.
     tether: f64,
     /// By segment, while the iteration is far from the solution. Empty when the Jacobian is exact.
     lags: Vec<guide::Lag>,
-    power: f64,
 }
 
 #[derive(Clone, Default)]
@@ -168,10 +166,8 @@ impl Model {
             fluids: vec![Properties::default(); sites],
             holds: Vec::new(),
             drags: Vec::new(),
-            blend: solid::knob("PF_BLEND", 1.0),
             tether: guide::TETHER,
             lags: Vec::new(),
-            power: solid::knob("PF_POWER", 1.0),
         };
         (model.constraints, model.rows) = model.find_constraints();
         model.boundary_forces = model.find_boundary_forces();

@@ -10,7 +10,7 @@ use residuals::scalar::norm;
 
 const PHASES: [&str; 2] = ["wetting", "nonwetting"];
 /// How many cells the saturation's fronts should cross in a step.
-const CELLS_PER_STEP: f64 = 2.0;
+const CELLS_PER_STEP: f64 = 1.0;
 
 impl Model {
     pub fn fields(&self) -> Fields {

@@ -79,7 +79,7 @@ impl Scales {
         let in_fractures = pressures.skip(model.case.mesh.cell_count());
         let rise = in_fractures.map(|unknown| update[unknown].abs()).fold(0.0, f64::max);
         let (_, so_far) = self.changes(model, |unknown| x[unknown]);
-        let allowed = (solid::knob("PF_RISE", LARGEST_RISE) * self.stiffest).max(2.0 * so_far);
+        let allowed = (LARGEST_RISE * self.stiffest).max(2.0 * so_far);
         if model.deforms() && rise > allowed { allowed / rise } else { 1.0 }
     }
 

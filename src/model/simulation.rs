@@ -12,6 +12,11 @@ use crate::solver::steps::Clock;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+/// After a step of no more iterations than this, the next one's first guess is taken to be good.
+const EASY: usize = 3;
+/// After a step of this many, the next is no longer.
+const LABORIOUS: usize = 25;
+
 /// A case, and the state that it has reached.
 ///
 /// ```
@@ -250,15 +255,14 @@ impl Simulation {
             let is_retry = self.pending.failed_attempts > 0;
             let is_routine = !is_retry && start > 0.0 && !clock.is_event(start);
             let nearly_linear = is_routine && self.record.residuals.len() <= 2;
-            self.equations.guide.is_far = !is_routine
-                || self.record.residuals.len() > super::solid::knob("PF_EASY", 3.0) as usize;
+            self.equations.guide.is_far = !is_routine || self.record.residuals.len() > EASY;
             match self.iterate(&mut x, self.settings(nearly_linear), stop) {
                 Ok(()) => {
                     self.accept(&x, dt);
-                    let effort =
-                        self.pending.residuals.len() as f64 / super::solid::knob("PF_EFFORT", 12.0);
-                    let strain = self.equations.model.step_strain(&self.trend);
-                    clock.accept(time, if effort > 0.8 { strain.max(effort) } else { strain });
+                    // Counts of iterations differ between linear solvers, and steps should not, so
+                    // they have a say only when they are high.
+                    let effort = (self.pending.residuals.len() / LABORIOUS) as f64;
+                    clock.accept(time, self.equations.model.step_strain(&self.trend).max(effort));
                     // The first step, and the first after an event, hold the response to a jump.
                     if start == 0.0 || clock.is_event(start) || clock.is_event(time) {
                         self.trend.clear();
@@ -287,7 +291,7 @@ impl Simulation {
         let model = &self.equations.model;
         let mut x = model.accepted.x.clone();
         if self.pending.failed_attempts == 0 {
-            let share = (dt / self.record.dt).min(1.0) * super::solid::knob("PF_PREDICT", 1.0);
+            let share = (dt / self.record.dt).min(1.0);
             x.iter_mut().zip(&self.trend).for_each(|(x, change)| *x += share * change);
             for site in
                 x[model.numbers.site.all()].chunks_exact_mut(2).filter(|_| model.phases == 2)

@@ -18,7 +18,7 @@ impl Simulation {
         let mut settings = self.settings(true);
         settings.tolerance *= TIGHTENING;
         // Every contact must find its state within this one solve.
-        settings.max_iterations *= 4;
+        settings.max_iterations *= 2;
         match self.iterate(x, settings, stop) {
             Ok(()) => Ok(true),
             Err(Failure::Interrupted) => Ok(false),

@@ -143,8 +143,8 @@ impl Newton {
         residuals: &mut Vec<f64>,
     ) -> Result<(), Failure> {
         let tightest = (0.03 * settings.tolerance).clamp(TIGHTEST_SOLVE, LOOSEST_SOLVE);
-        let loosest = std::env::var("PF_LOOSEST").map_or(LOOSEST_SOLVE, |v| v.parse().unwrap());
-        let mut forcing = if settings.nearly_linear { tightest } else { loosest };
+
+        let mut forcing = if settings.nearly_linear { tightest } else { LOOSEST_SOLVE };
         let mut passes = 0;
         let mut progress = Progress::default();
         loop {
@@ -199,7 +199,7 @@ impl Newton {
             // Solve as exactly as the next iteration can use, and no more than the last one needs.
             let missing = (error / settings.tolerance).max(after.largest / settings.tolerance);
             let enough = 0.01 / missing.max(imbalance).max(1.0);
-            forcing = (0.1 * contraction.powi(2)).max(enough).clamp(tightest.min(loosest), loosest);
+            forcing = (0.1 * contraction.powi(2)).max(enough).clamp(tightest, LOOSEST_SOLVE);
         }
     }
 
@@ -302,6 +302,6 @@ impl Progress {
         } else {
             self.iterations_since += 1;
         }
-        self.iterations_since >= std::env::var("PF_STALL").map_or(4, |v| v.parse().unwrap())
+        self.iterations_since >= 4
     }
 }

@@ -95,7 +95,7 @@ impl Clock {
             _ if strain < 1.25 => step,
             _ => 0.7 * step,
         };
-        let ceiling = (1.25 * ceiling).min(f64::MAX);
+        let ceiling = (1.5 * ceiling).min(f64::MAX);
         self.state = ClockState { time, wanted: wanted.min(ceiling), ceiling };
         if let Stepping::Adaptive { first_step, .. } = self.stepping
             && self.is_event(time)

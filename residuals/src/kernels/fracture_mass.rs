@@ -44,13 +44,3 @@ impl<D: Scalar> Channel<D> {
         self.aperture / (self.permeability * area * 2.0)
     }
 }
-
-/// The aperture where two segments of one fracture meet, from theirs at these distances from it.
-///
-/// A fracture's walls are continuous, so flow from an open segment into a closed one passes a
-/// wedge, not a step. Giving each half its own aperture would choke that flow until the closed
-/// segment snapped open, which leaves a step with several solutions, or none nearby.
-#[inline(always)]
-pub fn joint_aperture<D: Scalar>([first, second]: [D; 2], [near, far]: [f64; 2]) -> D {
-    (first * far + second * near) / (near + far)
-}

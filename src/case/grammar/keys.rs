@@ -177,7 +177,7 @@ const SOLVER: Shape = Object(&[&[
         Quantity(Dimension::Dimensionless, Bounds::PositiveFraction),
         "On each equation's scaled residual. Default: 1e-6.",
     ),
-    optional("max_iterations", Whole(1, 10_000), "Newton iterations in a step. Default: 50."),
+    optional("max_iterations", Whole(1, 10_000), "Newton iterations in a step. Default: 100."),
 ]]);
 
 const PROBE: Shape = Object(&[&[

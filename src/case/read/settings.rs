@@ -49,7 +49,7 @@ pub fn solver(solver: &Node) -> Solver {
             _ => Linear::Auto,
         },
         tolerance: solver.number_or("tolerance", 1e-6),
-        max_iterations: solver.whole_or("max_iterations", 50) as usize,
+        max_iterations: solver.whole_or("max_iterations", 100) as usize,
     }
 }
 

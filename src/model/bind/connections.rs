@@ -9,7 +9,7 @@ use crate::model::fluids::SiteFluids;
 use crate::model::forcing::Outside;
 use crate::model::guide::Lag;
 use residuals::Scalar;
-use residuals::kernels::{flux, fracture_mass};
+use residuals::kernels::flux;
 use residuals::scalar::chain;
 
 impl Model {
@@ -54,7 +54,7 @@ impl Model {
             }))
         };
         let expected = at(|lag| lag.before, 0.0).value() / at(|lag| lag.aperture, 0.0).value();
-        at(|lag| lag.aperture, expected.min(1.0).powf(self.power))
+        at(|lag| lag.aperture, expected.min(1.0))
     }
 
     fn wire_pair(&self, sites: [usize; 2], inputs: &mut Vec<u32>, outputs: &mut Vec<u32>) {
@@ -179,18 +179,6 @@ impl Links {
         apertures: [D; 2],
         multipliers: [D; 2],
     ) -> D {
-        let apertures = match (link.legs, link.sites) {
-            (
-                [Leg::Along { distance: a, .. }, Leg::Along { distance: b, .. }],
-                [Site::Segment(i), Site::Segment(j)],
-            ) if model.network.segments[i as usize].fracture
-                == model.network.segments[j as usize].fracture =>
-            {
-                let joint = fracture_mass::joint_aperture(apertures, [a, b]);
-                apertures.map(|own| own + (joint - own) * model.blend)
-            }
-            _ => apertures,
-        };
         let mut sum = D::from(0.0);
         for side in 0..2 {
             if let Site::Segment(segment) = link.sites[side] {

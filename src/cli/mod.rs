@@ -136,7 +136,8 @@ fn run(arguments: &RunArguments, registry: &Registry) -> Result<ExitCode, Error>
         Err(error) => fail(&error),
     };
     if !arguments.quiet {
-        print(progress::effort(run.simulation(), began.elapsed()))?;
+        let seconds = run.seconds();
+        print(progress::effort(run.simulation(), seconds))?;
         print(format_args!("results: {}", run.front_page().display()))?;
     }
     Ok(status)

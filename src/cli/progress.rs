@@ -95,14 +95,14 @@ fn step_line(simulation: &Simulation, end: f64) -> String {
 }
 
 /// The line that sums up a run.
-pub fn effort(simulation: &Simulation, elapsed: Duration) -> String {
+pub fn effort(simulation: &Simulation, seconds: f64) -> String {
     let statistics = simulation.statistics();
     format!(
         "{} ({} failed) and {} in {}",
         counted(statistics.steps, "step"),
         statistics.failed_steps,
         counted(statistics.newton_iterations, "Newton iteration"),
-        readable_time(elapsed.as_secs_f64()),
+        readable_time(seconds),
     )
 }
 

@@ -182,7 +182,7 @@ impl Recorder {
         report::write(&self.folder, simulation, &summary, view, frames, history)
     }
 
-    fn seconds(&mut self) -> Seconds {
+    pub fn seconds(&mut self) -> Seconds {
         let now = Instant::now();
         self.past.seconds.total += (now - self.counted).as_secs_f64();
         self.counted = now;

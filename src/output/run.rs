@@ -111,6 +111,11 @@ impl Run {
         &self.simulation
     }
 
+    /// The real time taken so far, with that before any checkpoint it went on from.
+    pub fn seconds(&mut self) -> f64 {
+        self.recorder.seconds().total
+    }
+
     pub fn is_resumed(&self) -> bool {
         self.resumed
     }

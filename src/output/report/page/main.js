@@ -5,7 +5,7 @@ import { unpack } from "./data.js";
 import { byId, html } from "./dom.js";
 import { fracturePanel } from "./fracture.js";
 import { rockPanel } from "./rock.js";
-import { amount, figures } from "./units.js";
+import { amount, figures, unitFor } from "./units.js";
 
 /** @param {import("./data.js").Packed} packed */
 function showSummary({ summary, description, notes, steady, dim }) {
@@ -19,6 +19,7 @@ function showSummary({ summary, description, notes, steady, dim }) {
 
   const imbalances = Object.values(summary.mass_balance_error).map(Math.abs);
   const failed = summary.failed_steps > 0 ? ` (${summary.failed_steps} failed)` : "";
+  const clock = unitFor("time", [0, summary.seconds.total]);
   const facts = {
     "Simulated time": steady ? "steady" : amount(summary.time, "time"),
     Cells: summary.cells.toLocaleString("en"),
@@ -26,7 +27,7 @@ function showSummary({ summary, description, notes, steady, dim }) {
     Steps: `${summary.steps}${failed}`,
     "Newton iterations": `${summary.newton_iterations}`,
     ...(imbalances.length > 0 && { "Mass balance error": figures(Math.max(...imbalances), 2) }),
-    "Run time": amount(Number(summary.seconds.total.toPrecision(2)), "time"),
+    "Run time": `${figures(summary.seconds.total / clock.size, 2)} ${clock.symbol}`,
   };
   for (const [name, value] of Object.entries(facts)) {
     byId("figures", HTMLElement).append(html("div", "", html("dt", "", name), html("dd", "", value)));

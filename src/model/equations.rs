@@ -10,8 +10,6 @@ use crate::assembly::{Assembler, Matrix};
 use crate::solver::newton::Problem;
 use std::time::Instant;
 
-/// The most that one iteration may change a saturation.
-const SATURATION_CHOP: f64 = 0.2;
 /// The error in mass that a whole run may gather, as a share of the solver's tolerance.
 const MASS_BUDGET: f64 = 3e-3;
 
@@ -187,11 +185,10 @@ impl Problem for Equations {
         let (model, residual) = (&self.model, self.assembler.residual());
         let share = self.scales.trusted_share(model, x, update);
         update.iter_mut().for_each(|change| *change *= share);
-        for row in model.numbers.site.all().skip(1).step_by(2).filter(|_| model.phases == 2) {
+        for site in (0..model.sites()).filter(|_| model.phases == 2) {
+            let (row, reach) = (model.numbers.site.at(site, 1) as usize, self.guide.reach(site));
             let (saturation, change) = (x[row], &mut update[row]);
-            *change = change
-                .clamp(-SATURATION_CHOP, SATURATION_CHOP)
-                .clamp(-saturation, 1.0 - saturation);
+            *change = change.clamp(-reach, reach).clamp(-saturation, 1.0 - saturation);
             // The error of an inexact solve must not make a phase appear where none has come.
             let absent =
                 [(0.0, row - 1), (1.0, row)].into_iter().find(|bound| bound.0 == saturation);

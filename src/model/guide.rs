@@ -14,6 +14,9 @@ const FAR_APERTURE: f64 = 0.2;
 /// ...or a saturation by this much.
 const FAR_SATURATION: f64 = 0.1;
 
+/// The most that one update may change a saturation.
+const SATURATION_CHOP: f64 = 0.2;
+
 /// A block that open fractures cut loose has no stiffness against moving whole. This share of the
 /// contact stiffness gives it some, in the Jacobian only.
 pub const TETHER: f64 = 1e-8;
@@ -32,7 +35,8 @@ pub struct Guide {
     lags: Vec<Lag>,
     chatter: Chatter,
     iterations: usize,
-    saturations: Vec<f64>,
+    /// By site.
+    leashes: Vec<Leash>,
 }
 
 /// Follows one segment's aperture, and more slowly each time that it swings back.
@@ -62,7 +66,37 @@ impl Lag {
     }
 }
 
+/// Bounds how far one site's saturation moves in an iteration, and more tightly each time that it
+/// swings back.
+#[derive(Clone, Copy, Default)]
+struct Leash {
+    saturation: f64,
+    shift: f64,
+    swings: f64,
+}
+
+impl Leash {
+    fn follow(&mut self, saturation: f64) {
+        let shift = saturation - self.saturation;
+        if shift * self.shift > 0.0 {
+            self.swings = (self.swings - 0.5).max(0.0);
+        } else if shift.abs().min(self.shift.abs()) > 0.01 && shift.abs() > 0.5 * self.shift.abs() {
+            self.swings += 1.0;
+        }
+        (self.saturation, self.shift) = (saturation, shift);
+    }
+
+    fn is_taut(&self) -> bool {
+        self.swings > 2.0
+    }
+}
+
 impl Guide {
+    /// The most that an update may change a site's saturation.
+    pub fn reach(&self, site: usize) -> f64 {
+        SATURATION_CHOP * 0.5f64.powf((self.leashes[site].swings - 2.0).max(0.0))
+    }
+
     /// After the first call, the assembler must have been evaluated at `x`.
     pub fn linearize(
         &mut self,
@@ -76,7 +110,14 @@ impl Guide {
         }
         self.differentiate(model, assembler, x);
         if model.phases == 2 && model.forcing.inverse_dt > 0.0 {
-            let moved = model.sweep_saturations(x, assembler.values(), assembler.jacobian());
+            let is_free =
+                (0..model.sites()).map(|site| !self.leashes.get(site).is_some_and(Leash::is_taut));
+            let moved = model.sweep_saturations(
+                x,
+                assembler.values(),
+                assembler.jacobian(),
+                is_free.collect(),
+            );
             if moved > 0.0 {
                 self.is_far |= moved > FAR_SATURATION;
                 self.differentiate(model, assembler, x);
@@ -104,7 +145,15 @@ impl Guide {
         model.tether = TETHER;
         model.lags.clear();
         self.slips = slips(model, assembler.values()).collect();
-        self.saturations = saturations(model, x).collect();
+        if self.iterations == 0 {
+            self.leashes = saturations(model, x)
+                .map(|saturation| Leash { saturation, ..Leash::default() })
+                .collect();
+        }
+        self.leashes
+            .iter_mut()
+            .zip(saturations(model, x))
+            .for_each(|(leash, now)| leash.follow(now));
         self.iterations += 1;
     }
 
@@ -120,8 +169,8 @@ impl Guide {
         let far_aperture = FAR_APERTURE * 0.5f64.powi(self.relapses);
         let is_far = self.lags.iter().any(|lag| lag.gap.abs() > far_aperture)
             || saturations(model, x)
-                .zip(&self.saturations)
-                .any(|(now, then)| (now - then).abs() > FAR_SATURATION);
+                .zip(&self.leashes)
+                .any(|(now, then)| (now - then.saturation).abs() > FAR_SATURATION);
         self.relapses += i32::from(is_far && !self.is_far);
         self.is_far = is_far;
         model.holds = self.reversals(model, values);
@@ -140,7 +189,11 @@ impl Guide {
         if self.is_far {
             model.tether = FAR_TETHER;
             model.lags.clone_from(&self.lags);
-            for [wetting, other] in model.fluids.iter_mut().map(|fluids| &mut fluids.mobility) {
+            for (site, fluids) in model.fluids.iter_mut().enumerate() {
+                if self.leashes.get(site).is_some_and(Leash::is_taut) {
+                    continue;
+                }
+                let [wetting, other] = &mut fluids.mobility;
                 let total = (wetting.value + other.value).max(f64::MIN_POSITIVE);
                 let relative_slope = (wetting.slopes[1] + other.slopes[1]) / total;
                 wetting.slopes[1] -= relative_slope * wetting.value;

@@ -35,11 +35,17 @@ struct Inflows {
 }
 
 impl Model {
-    /// Needs the `values` and the `jacobian` at `x`. Returns the largest change in a saturation.
-    pub fn sweep_saturations(&self, x: &mut [f64], values: &[f64], jacobian: Matrix) -> f64 {
+    /// Needs the `values` and the `jacobian` at `x`. Moves only the sites that are free, and
+    /// returns the largest change in a saturation.
+    pub fn sweep_saturations(
+        &self,
+        x: &mut [f64],
+        values: &[f64],
+        jacobian: Matrix,
+        mut is_free: Vec<bool>,
+    ) -> f64 {
         let sites: Vec<Site> =
             (0..self.sites()).map(|s| self.balance(s, values, jacobian)).collect();
-        let mut is_free = vec![true; sites.len()];
         self.supplied_segments().for_each(|s| is_free[self.case.mesh.cell_count() + s] = false);
         let is_far =
             |(site, &free): (&Site, &bool)| free && site.residual.abs() > WORTHWHILE * site.slope;

@@ -11,6 +11,12 @@ const HUB_DEGREE: usize = 12;
 /// Coordinates are rounded to this fraction of a typical edge, so that grid lines tie exactly.
 const STEPS_PER_EDGE: f64 = 1024.0;
 
+/// From this many vertices on, cuts beside the median are tried too, as they may miss fractures.
+const LARGE_DOMAIN: usize = 1000;
+const PERCENTILES: [usize; 5] = [50, 44, 56, 38, 62];
+/// A cut replaces an earlier one only if it costs less than this share of it.
+const CLEARLY_LESS: f64 = 0.97;
+
 /// Normals of the cuts. Diagonals come first and win ties: where cells meet only through their
 /// faces, they leave domains with less border for their size.
 const NORMALS: [[i64; 3]; 13] = [
@@ -143,33 +149,47 @@ impl Dissector<'_> {
         Domain { vertices: vertices.len(), halves }
     }
 
-    /// The cheapest cut through the median, if any leaves something on both sides.
+    /// The cheapest cut near the median, if any leaves something on both sides.
     fn best_cut(&mut self, vertices: &[u32]) -> Option<Cut> {
+        let percentiles =
+            &PERCENTILES[..if vertices.len() < LARGE_DOMAIN { 1 } else { PERCENTILES.len() }];
         let mut best: Option<Cut> = None;
-        for (direction, reaches) in self.directions.iter().enumerate() {
+        for direction in 0..self.directions.len() {
             if direction + 1 == self.directions.len() && best.is_some() {
                 break;
             }
             self.heights.clear();
-            self.heights.extend(vertices.iter().map(|&vertex| reaches[vertex as usize].own));
-            let height = *self.heights.select_nth_unstable(vertices.len() / 2).1;
-            let (mut sizes, mut rims) = ([0, 0], [0, 0]);
-            for &vertex in vertices {
-                let (reach, weight) = (reaches[vertex as usize], self.graph.unknowns(vertex).len());
-                let side = usize::from(reach.own >= height);
-                sizes[side] += weight;
-                rims[side] +=
-                    weight * usize::from(reach.lowest < height && reach.highest >= height);
-            }
-            for (side, donor) in [Side::Below, Side::Above].into_iter().enumerate() {
-                let (kept, other) = ((sizes[side] - rims[side]) as f64, sizes[1 - side] as f64);
-                let cost = (rims[side] + 1) as f64 * (kept + other).powi(2) / (kept * other);
-                if cost < best.as_ref().map_or(f64::INFINITY, |best| 0.97 * best.cost) {
-                    best = Some(Cut { direction, height, donor, cost });
+            self.heights
+                .extend(vertices.iter().map(|&v| self.directions[direction][v as usize].own));
+            for percentile in percentiles {
+                let height = *self.heights.select_nth_unstable(vertices.len() * percentile / 100).1;
+                for cut in self.cuts_at(vertices, direction, height) {
+                    if cut.cost
+                        < best.as_ref().map_or(f64::INFINITY, |best| CLEARLY_LESS * best.cost)
+                    {
+                        best = Some(cut);
+                    }
                 }
             }
         }
         best
+    }
+
+    /// A cut costs the unknowns of its separator, and more the less even its halves are.
+    fn cuts_at(&self, vertices: &[u32], direction: usize, height: i64) -> [Cut; 2] {
+        let (reaches, mut sizes, mut rims) = (&self.directions[direction], [0, 0], [0, 0]);
+        for &vertex in vertices {
+            let (reach, weight) = (reaches[vertex as usize], self.graph.unknowns(vertex).len());
+            let side = usize::from(reach.own >= height);
+            sizes[side] += weight;
+            rims[side] += weight * usize::from(reach.lowest < height && reach.highest >= height);
+        }
+        [Side::Below, Side::Above].map(|donor| {
+            let side = donor as usize;
+            let (kept, other) = ((sizes[side] - rims[side]) as f64, sizes[1 - side] as f64);
+            let cost = (rims[side] + 1) as f64 * (kept + other).powi(2) / (kept * other);
+            Cut { direction, height, donor, cost }
+        })
     }
 
     fn mark_sides(&mut self, vertices: &[u32], cut: &Cut) {

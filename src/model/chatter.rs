@@ -47,7 +47,7 @@ impl Chatter {
             self.points.extend(states.map(|state| Watch { state, changes: 0, drag: 0.0 }));
             return;
         }
-        let (allowed, mut drags) = (model.negligible_traction(values), Vec::new());
+        let (allowed, mut drags) = (model.negligible_traction(x, values), Vec::new());
         for (index, (watch, state)) in self.points.iter_mut().zip(states).enumerate() {
             let has_changed = watch.state != state || model.holds[index] == Hold::Stuck;
             watch.state = state;
@@ -89,9 +89,11 @@ impl Model {
         jump.into()
     }
 
-    fn negligible_traction(&self, values: &[f64]) -> f64 {
+    fn negligible_traction(&self, x: &[f64], values: &[f64]) -> f64 {
+        let pressures = x[self.numbers.site.all()].iter().chain(&self.forcing.pressure);
+        let floor = pressures.fold(f64::MIN_POSITIVE, |floor, p| (NEGLIGIBLE * p.abs()).max(floor));
         let normals = values[self.numbers.contact.all()].iter().step_by(4);
-        NEGLIGIBLE * normals.fold(f64::MIN_POSITIVE, |largest, normal| normal.abs().max(largest))
+        NEGLIGIBLE * normals.fold(floor, |largest, normal| normal.abs().max(largest))
     }
 
     /// The largest traction that a drag carries at `x`, over what it may.
@@ -101,6 +103,6 @@ impl Model {
             .iter()
             .enumerate()
             .map(|(point, drag)| drag.traction(self.jump_at(point, x)));
-        tractions.fold(0.0, f64::max) / self.negligible_traction(values)
+        tractions.fold(0.0, f64::max) / self.negligible_traction(x, values)
     }
 }

@@ -142,6 +142,7 @@ impl Problem for Equations {
     fn linearize(&mut self, x: &mut [f64]) {
         let started = Instant::now();
         self.guide.linearize(&mut self.model, &mut self.assembler, x);
+        self.scales.coarsen(self.guide.iterations);
         self.relax(x);
         self.assembly_seconds += started.elapsed().as_secs_f64();
     }

@@ -34,7 +34,7 @@ pub struct Guide {
     slips: Vec<Option<[f64; 2]>>,
     lags: Vec<Lag>,
     chatter: Chatter,
-    iterations: usize,
+    pub iterations: usize,
     /// By site.
     leashes: Vec<Leash>,
 }
@@ -51,6 +51,11 @@ pub struct Lag {
 }
 
 impl Lag {
+    /// How many times the last update raised the conductivity.
+    fn surge(&self) -> f64 {
+        (self.aperture / self.before).powi(3)
+    }
+
     fn follow(&mut self, aperture: f64) {
         let gap = (aperture / self.aperture).ln();
         let is_swing = gap.abs().min(self.gap.abs()) > 0.02 && gap.abs() > 0.5 * self.gap.abs();
@@ -104,10 +109,11 @@ impl Guide {
         assembler: &mut Assembler<Model>,
         x: &mut [f64],
     ) {
-        open_wells(model, x);
         if self.iterations > 0 {
             self.review(model, x, assembler.values());
+            self.ease_wells(model, x);
         }
+        open_wells(model, x);
         self.differentiate(model, assembler, x);
         if model.phases == 2 && model.forcing.inverse_dt > 0.0 {
             let is_free =
@@ -122,24 +128,6 @@ impl Guide {
                 self.is_far |= moved > FAR_SATURATION;
                 self.differentiate(model, assembler, x);
             }
-        }
-        if std::env::var_os("PF_TRACE").is_some() {
-            let states = assembler.values()[model.numbers.contact.all()].chunks(4).fold(
-                [0; 3],
-                |mut n, t| {
-                    n[t[3] as usize] += 1;
-                    n
-                },
-            );
-            let worst =
-                self.lags.iter().enumerate().max_by(|a, b| a.1.gap.abs().total_cmp(&b.1.gap.abs()));
-            eprint!(
-                "  far {} gap {:.2?} {states:?} held {} drags {}",
-                self.is_far as u8,
-                worst.map(|(i, l)| (i, l.gap, l.swings)).unwrap_or_default(),
-                model.holds.iter().filter(|h| **h == Hold::Stuck).count(),
-                model.drags.iter().filter(|d| d.stiffness > 0.0).count()
-            );
         }
         model.holds.clear();
         model.tether = TETHER;
@@ -159,7 +147,7 @@ impl Guide {
 
     /// How many times the last update raised some fracture's conductivity.
     pub fn surge(&self) -> f64 {
-        self.lags.iter().map(|lag| (lag.aperture / lag.before).powi(3)).fold(1.0, f64::max)
+        self.lags.iter().map(Lag::surge).fold(1.0, f64::max)
     }
 
     /// Judges what the last update did.
@@ -213,6 +201,25 @@ impl Guide {
             .iter_mut()
             .zip(apertures)
             .for_each(|(lag, &now)| (lag.aperture, lag.before) = (now, now));
+    }
+
+    /// A rate well in a fracture that has just opened needs that much less overpressure.
+    fn ease_wells(&self, model: &Model, x: &mut [f64]) {
+        for (well, bore) in model.wells.bores.iter().enumerate() {
+            let (Aim::Rate(..), Some(unknown)) = (&model.forcing.wells[well].aim, bore.unknown)
+            else {
+                continue;
+            };
+            let perforations = model.wells.perforations_of(well).iter();
+            let in_fractures = perforations.filter_map(|p| model.segment_at(p.site));
+            let surges = in_fractures.map(|segment| self.lags[segment].surge());
+            let surge = surges.fold(1.0, f64::max);
+            if self.is_far && surge > 2.0 {
+                let standing = model.static_pressure(well, x);
+                let pressure = &mut x[model.numbers.well_pressure.at(unknown, 0) as usize];
+                *pressure = standing + (*pressure - standing) / surge;
+            }
+        }
     }
 
     /// A point that slips one way in one iteration and back in the next has passed through

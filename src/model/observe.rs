@@ -181,10 +181,7 @@ impl Model {
             largest = largest.max(change);
         }
         let crossed = moved / steep.max(f64::MIN_POSITIVE);
-        if std::env::var_os("PF_TRACE").is_some() {
-            eprintln!("crossed {crossed:.2} largest {largest:.2}");
-        }
         // A slight change does no harm, however far it reaches.
-        (crossed / super::solid::knob("PF_CELLS", CELLS_PER_STEP)).min(largest / 0.1)
+        (crossed / CELLS_PER_STEP).min(largest / 0.1)
     }
 }

@@ -22,6 +22,7 @@ pub struct Scales {
     stiffest: f64,
     /// The largest component of the effective stress, initial or accepted.
     pub background_stress: f64,
+    faintest: f64,
 }
 
 /// The largest magnitudes in a vector of unknowns.
@@ -37,10 +38,9 @@ impl Model {
             unknowns.fold(0.0, |largest: f64, unknown| largest.max(value(unknown).abs()))
         };
         let (sites, stride) = (self.numbers.site.all(), self.phases.max(1));
-        let wells = self.numbers.well_pressure.all();
         Extremes {
             displacement: largest(&mut self.numbers.mechanics()),
-            pressure: largest(&mut sites.clone().step_by(stride).chain(wells)),
+            pressure: largest(&mut sites.clone().step_by(stride)),
             saturation: if stride == 2 { largest(&mut sites.skip(1).step_by(2)) } else { 0.0 },
         }
     }
@@ -49,7 +49,7 @@ impl Model {
 impl Scales {
     pub fn new(model: &Model) -> Self {
         if !model.deforms() {
-            return Self::default();
+            return Self { faintest: FAINTEST, ..Self::default() };
         }
         let (mesh, numbers) = (&model.case.mesh, &model.numbers);
         let of_cell = |cell: usize| mesh.width(cell) / solid::modulus(&model.case, cell);
@@ -69,7 +69,13 @@ impl Scales {
         }
         let [low, high] = mesh.bounds();
         let reach = (high - low).max_element() / stiffest;
-        Self { compliance, reach, stiffest, background_stress: 0.0 }
+        Self { compliance, reach, stiffest, background_stress: 0.0, faintest: FAINTEST }
+    }
+
+    /// Contacts that carry next to nothing can flicker for ever over a few parts in a billion of the
+    /// background. So a solve that drags on is judged more and more by the background itself.
+    pub fn coarsen(&mut self, iterations: usize) {
+        self.faintest = (FAINTEST * 2f64.powf(iterations as f64 - 10.0)).clamp(FAINTEST, 0.1);
     }
 
     /// The share of an update to take. A closed fracture has so little storage that fluid pumped
@@ -86,9 +92,9 @@ impl Scales {
     /// The changes in stress and in pressure from the accepted state to `x`.
     fn changes(&self, model: &Model, x: impl Fn(usize) -> f64) -> (f64, f64) {
         let change = model.extremes(|unknown| x(unknown) - model.accepted.x[unknown]);
-        let pressure = change.pressure.max(FAINTEST * model.extremes(&x).pressure);
+        let pressure = change.pressure.max(self.faintest * model.extremes(&x).pressure);
         let strained = if model.deforms() { change.displacement / self.reach } else { 0.0 };
-        match strained.max(pressure).max(FAINTEST * self.background_stress) {
+        match strained.max(pressure).max(self.faintest * self.background_stress) {
             0.0 => (1.0, 1.0),
             stress => (stress, pressure.max(COUPLING * stress)),
         }
@@ -99,6 +105,9 @@ impl Scales {
         let (mechanics, flow) = scales.split_at_mut(self.compliance.len());
         mechanics.iter_mut().zip(&self.compliance).for_each(|(scale, c)| *scale = stress * c);
         flow.fill(pressure);
+        for well in model.numbers.well_pressure.all() {
+            scales[well] = pressure.max((x[well] - model.accepted.x[well]).abs());
+        }
         if model.phases == 2 {
             scales[model.numbers.site.all()].iter_mut().skip(1).step_by(2).for_each(|s| *s = 1.0);
         }

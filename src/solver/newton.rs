@@ -13,7 +13,7 @@ const PATIENCE: usize = 4;
 /// Even then, the imbalance may be only this many times what is allowed.
 const LENIENCE: f64 = 1e3;
 /// No iteration comes back from a scaled residual this large.
-const HOPELESS: f64 = 1e12;
+const HOPELESS: f64 = 1e30;
 const LOOSEST_SOLVE: f64 = 1e-3;
 const TIGHTEST_SOLVE: f64 = 1e-10;
 const HALVINGS: usize = 8;
@@ -173,18 +173,6 @@ impl Newton {
             passes = if after.largest <= settings.tolerance { passes + 1 } else { 0 };
             let error = size * contraction.min(1.0);
             let imbalance = problem.imbalance(x);
-            if std::env::var_os("PF_TRACE").is_some() {
-                eprintln!(
-                    "  it {} res {:.1e} row {} size {:.1e} contr {:.1e} imb {:.1e} cautious {cautious} lin {}",
-                    residuals.len(),
-                    after.largest,
-                    after.row,
-                    size,
-                    contraction,
-                    imbalance,
-                    self.linear.iterations()
-                );
-            }
             let is_accurate = error <= 10.0 * settings.tolerance || after.at_round_off;
             let is_last = residuals.len() >= settings.max_iterations;
             let is_good_enough =

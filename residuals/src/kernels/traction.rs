@@ -6,7 +6,6 @@
 
 use crate::Scalar;
 use crate::laws::{ContactInput, ContactResponse};
-use crate::scalar::norm;
 
 /// The normal, then two tangents.
 pub type Frame = [[f64; 3]; 3];
@@ -82,12 +81,6 @@ impl<D: Scalar, const DIM: usize> Interface<'_, D, DIM> {
         for i in 0..DIM {
             self.skeleton_traction[i] -= (self.jump[i] - anchor[i]) * stiffness;
         }
-    }
-
-    /// The magnitude of the tangential jump.
-    #[inline(always)]
-    pub fn slip(&self) -> D {
-        norm(&resolve(self.frame, self.jump)[1..])
     }
 
     /// The total traction `t`. XFEM adds `∫ ξ·t` to the momentum of each enrichment.

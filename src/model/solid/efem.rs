@@ -5,12 +5,21 @@
 
 use super::element::{Across, Carrier, Step, Tilt};
 use super::passage::{Passage, Passages};
-use super::{ContactPoint, Coupling, Plans, Solid, Target, Terms, knob, modulus, springs};
+use super::{ContactPoint, Coupling, Plans, Solid, Target, Terms};
+use super::{modulus, shear_modulus, springs};
 use crate::case::Case;
 use crate::mesh::{Mesh, Vector};
 use glam::{DMat2, DVec2};
 use smallvec::smallvec;
 use std::ops::Range;
+
+/// A cell longer than this over its width bends too stiffly to determine a slope.
+const MOST_ELONGATED: f64 = 1.7;
+/// How hard a free slope is drawn to the tied one, in units of the modulus over the cell's width.
+/// Without it, slopes zigzag from cell to cell under friction.
+const SLOPE_SPRING: f64 = 0.15;
+/// For the slopes, the jump is zero this many cell widths beyond a tip's face.
+const PAST_TIP: f64 = 0.25;
 
 /// How a passage's jump varies along it.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,11 +45,7 @@ pub(super) fn enrich(
     let (mut constants, mut points, mut tied) = (Vec::new(), Vec::new(), Vec::new());
     for (index, passage) in passages.all.iter().enumerate() {
         let slopes = match passages.in_cell(passage.cell).len() {
-            1 if linear
-                && passage.is_even(mesh)
-                && passage.is_compact(mesh)
-                && knob("PF_TIE_ALL", 0.0) == 0.0 =>
-            {
+            1 if linear && passage.is_even(mesh) && passage.elongation(mesh) < MOST_ELONGATED => {
                 Slopes::Free
             }
             1 if linear => Slopes::Tied,
@@ -119,25 +124,28 @@ fn add_points(
             cell: passage.cell as u32,
             segment: passage.segment,
             frame: passage.frame,
-            stiffness: knob("PF_C", 1.0) * modulus(case, passage.cell) / passage.width,
-            ligament: knob("PF_LIG", 1.0)
-                * passage.tips.len().min(knob("PF_LIGMAX", 1.0) as usize) as f64
-                * 0.5
-                * super::stiffness(case, passage.cell)[3][3]
-                / passage.width,
+            stiffness: modulus(case, passage.cell) / passage.width,
+            ligament: 0.0,
             share,
             tests: terms.iter().map(|term| term.1 * area).collect(),
             terms,
         };
         let middle = case.mesh.centres[passage.cell];
-        let at = (slopes == Slopes::Free)
-            .then_some((middle + (position - passage.centre)).lerp(position, knob("PF_FITW", 0.0)));
+        let at = (slopes == Slopes::Free).then_some(middle + (position - passage.centre));
         solid.add_point(plans, point, at);
     }
     first..solid.points.len()
 }
 
-/// Sets a passage's slopes to the least-squares gradient of the jumps around it.
+/// The share of the neighbours' gradient that a tied slope takes. In nearly incompressible rock and
+/// in long cells, the whole of it would stress the cell more than its own jump can relieve.
+fn trust_in_tie(case: &Case, passage: &Passage) -> f64 {
+    let compressibility = 6.5 * shear_modulus(case, passage.cell) / modulus(case, passage.cell);
+    compressibility.min(1.0) * (2.0 / passage.elongation(&case.mesh)).min(1.0)
+}
+
+/// Sets a passage's slopes to the least-squares gradient of the jumps around it, or, if they are
+/// free and so have `points`, draws them towards it.
 fn tie_slopes(
     solid: &mut Solid,
     case: &Case,
@@ -153,20 +161,19 @@ fn tie_slopes(
     for arm in passage.neighbours.iter().map(|&next| arm(next)) {
         inertia += DMat2::from_cols(arm * arm.x, arm * arm.y);
     }
-    let tips = passage.tips.iter().map(|&face| case.mesh.faces[face as usize]).map(|face| {
+    let tips = passage.tips.iter().map(|tip| case.mesh.faces[tip.face]).map(|face| {
         let along = face.normal.reject_from(passage.plane.normal);
         let reach =
             (face.centre - passage.centre).dot(face.normal) / along.length_squared().max(1e-9);
         let arm = DVec2::from(passage.coordinates(passage.centre + along * reach));
-        arm + arm.normalize_or_zero() * knob("PF_TIPBEYOND", 0.25)
+        arm + arm.normalize_or_zero() * PAST_TIP
     });
     let tips: Vec<DVec2> = tips.collect();
-    let ghost = knob("PF_TIPGHOST", 1.0);
     for &arm in &tips {
-        inertia += DMat2::from_cols(arm * arm.x, arm * arm.y) * ghost;
+        inertia += DMat2::from_cols(arm * arm.x, arm * arm.y);
     }
-    let inverse = inertia.inverse()
-        * if tips.is_empty() { knob("PF_TIEW", 1.0) } else { knob("PF_TIPSLOPE", 1.0) };
+    let trust = if points.is_some() { 1.0 } else { trust_in_tie(case, passage) };
+    let inverse = inertia.inverse() * trust;
     let scale =
         modulus(case, passage.cell) * case.mesh.volumes[passage.cell] / passage.width.powi(2);
     for tangent in 0..case.mesh.dim - 1 {
@@ -177,15 +184,14 @@ fn tie_slopes(
             terms.push((constants[next], -weight));
             terms[1].1 += weight;
         }
-        terms[1].1 += tips.iter().map(|&arm| scale * ghost * (inverse * arm)[tangent]).sum::<f64>();
+        terms[1].1 += tips.iter().map(|&arm| scale * (inverse * arm)[tangent]).sum::<f64>();
         let Some(points) = points.clone() else {
             solid.couplings.push(Coupling { target: Target::Mode(slope), terms });
             continue;
         };
         for point in points {
             let arm = solid.points[point].terms[1 + tangent].1;
-            let spring =
-                -knob("PF_KAPPA", 0.15) * arm * modulus(case, passage.cell) / passage.width / scale;
+            let spring = -SLOPE_SPRING * arm * modulus(case, passage.cell) / passage.width / scale;
             let terms = terms.iter().map(|&(mode, weight)| (mode, weight * spring)).collect();
             solid.couplings.push(Coupling { target: Target::Traction(point as u32), terms });
         }

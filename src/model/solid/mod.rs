@@ -9,6 +9,7 @@ mod efem;
 mod element;
 mod passage;
 mod springs;
+mod tips;
 mod xfem;
 
 pub use element::{Element, Shift};
@@ -22,6 +23,7 @@ use residuals::kernels::traction::Frame;
 use smallvec::SmallVec;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
+use tips::Reach;
 
 /// A weighted sum of modes.
 pub type Terms = SmallVec<[(u32, f64); 4]>;
@@ -54,7 +56,7 @@ pub struct ContactPoint {
     pub segment: u32,
     pub frame: Frame,
     pub stiffness: f64,
-    /// The shear stiffness of the rock that bridges a tip.
+    /// What the rock that bridges a tip adds against slip, over its stiffness against opening.
     pub ligament: f64,
     /// Its weight among the points of its cut, which add up to 1.
     pub share: f64,
@@ -119,14 +121,20 @@ type Plans = BTreeMap<usize, CellPlan>;
 impl Solid {
     pub fn new(case: &Case, network: &Network) -> Self {
         let mesh = &case.mesh;
-        let passages = Passages::new(mesh, network, case.fractures.enrichment != Enrichment::Xfem);
+        let enrichment = case.fractures.enrichment;
+        let passages = Passages::new(mesh, network, Reach::in_opening(enrichment));
         let mut solid = Self::default();
         let mut plans = Plans::new();
-        let points_of_passage = match case.fractures.enrichment {
+        let points_of_passage = match enrichment {
             Enrichment::Efem0 => efem::enrich(&mut solid, &mut plans, case, &passages, false),
             Enrichment::Efem1 => efem::enrich(&mut solid, &mut plans, case, &passages, true),
             Enrichment::Xfem => xfem::enrich(&mut solid, &mut plans, case, &passages),
         };
+        let [opening, slip] = [Reach::in_opening(enrichment), Reach::in_slip(enrichment)]
+            .map(|reach| reach.springs(case, network, &passages));
+        for (passage, points) in points_of_passage.iter().enumerate() {
+            points.clone().for_each(|point| solid.bridge(point, opening[passage], slip[passage]));
+        }
         for (index, segment) in network.segments.iter().enumerate() {
             let serving = passages.serving(mesh, network, segment);
             solid.tapers.push(serving.map_or(1.0, |(_, taper)| taper));
@@ -154,7 +162,7 @@ impl Solid {
             solid.points_of_segment.push(points);
         }
         solid.build_elements(mesh, &passages, &plans);
-        if case.fractures.enrichment == Enrichment::Xfem {
+        if enrichment == Enrichment::Xfem {
             xfem::close(&mut solid, &plans, mesh, &passages);
         }
         for probe in &case.output.probes {
@@ -185,6 +193,26 @@ impl Solid {
         let gauge = Gauge { point: self.points.len() as u32, normal: point.frame[0], at };
         plans.entry(point.cell as usize).or_default().gauges.push(gauge);
         self.points.push(point);
+    }
+
+    /// Lets rock bridge a point, with these stiffnesses against opening and against slip.
+    fn bridge(&mut self, index: usize, normal: f64, shear: f64) {
+        let point = &mut self.points[index];
+        point.ligament = (shear - normal).max(0.0);
+        point.stiffness += normal.max(shear);
+        if normal > 0.0 {
+            let times =
+                |scale: f64| point.terms.iter().map(|&(mode, w)| (mode, w * scale)).collect();
+            let target = Target::Traction(index as u32);
+            self.couplings.push(Coupling { target, terms: times(-normal) });
+            // EFEM's modes see the traction only through the balance at the point.
+            if self.nodal.is_some() {
+                for (&(mode, _), test) in point.terms.iter().zip(&point.tests) {
+                    let target = Target::Mode(mode);
+                    self.couplings.push(Coupling { target, terms: times(normal * test) });
+                }
+            }
+        }
     }
 
     fn build_elements(&mut self, mesh: &Mesh, passages: &Passages, plans: &Plans) {
@@ -222,12 +250,18 @@ pub fn modulus(case: &Case, cell: usize) -> f64 {
     (0..case.mesh.dim).map(|i| stiffness[i][i]).fold(0.0, f64::max)
 }
 
+fn shear_modulus(case: &Case, cell: usize) -> f64 {
+    0.5 * stiffness(case, cell)[3][3]
+}
+
+/// `E / (1 − ν²)`, which is what a crack feels.
+fn plane_modulus(case: &Case, cell: usize) -> f64 {
+    let shear = shear_modulus(case, cell);
+    4.0 * shear * (1.0 - shear / modulus(case, cell)).max(0.25)
+}
+
 /// The mean stress per volumetric strain, when a cell swells equally along its first `axes` axes.
 pub fn bulk_modulus(case: &Case, cell: usize, axes: usize) -> f64 {
     let rows = &stiffness(case, cell)[..axes];
     rows.iter().flat_map(|row| &row[..axes]).sum::<f64>() / (axes * axes) as f64
-}
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

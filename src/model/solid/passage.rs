@@ -1,13 +1,20 @@
 //! The cuts that mechanics enriches, with what every enrichment needs to know of them.
 
+use super::tips::{Reach, Rim};
 use crate::fracture::{Cut, Network, Segment};
 use crate::mesh::{Mesh, NONE, Plane, Region, Vector};
 use residuals::kernels::traction::Frame;
 use smallvec::SmallVec;
 
-/// A tip's cell is cut right through or not at all, whichever is nearer the truth. The threshold
-/// is just off a half, so that round-off does not decide for a tip in the middle of a cell.
+/// Where fractures meet, a tip's cell is cut right through or not at all, whichever is nearer the
+/// truth. This is just off a half, so that round-off does not decide for a tip in the middle.
 const HALF: f64 = 0.499;
+/// A cut that is covered this far has no tip in it: the share is not known more closely.
+const WHOLE: f64 = 0.998;
+/// A cut that overshoots its tip by this share of itself is left out.
+const MOST_OVERSHOOT: f64 = 0.85;
+/// A rim within this many cell widths of a host is part of the junction, and no tip.
+const AT_JUNCTION: f64 = 0.05;
 
 pub struct Passage {
     pub cell: usize,
@@ -25,8 +32,13 @@ pub struct Passage {
     pub neighbours: SmallVec<[usize; 6]>,
     /// The passages in this cell on which it ends, with whether it lies on their positive side.
     pub hosts: SmallVec<[(usize, bool); 1]>,
-    /// The faces at which it ends inside the rock.
-    pub tips: SmallVec<[u32; 2]>,
+    /// Where it ends inside the rock.
+    pub tips: Vec<Rim>,
+    /// Whether no other fracture enters the cell.
+    pub is_alone: bool,
+    /// The share of the area that lies beyond a tip. Zero where fractures meet: the rest of the
+    /// cut may be another fracture's.
+    pub uncovered: f64,
 }
 
 /// Sorted by cell.
@@ -36,29 +48,15 @@ pub struct Passages {
 }
 
 impl Passages {
-    /// With `trims_slivers`, a tip that only nicks a cell's corner is left out too. EFEM's one jump
-    /// would part that corner from the whole cell, and so lengthen the fracture by a cell.
-    pub fn new(mesh: &Mesh, network: &Network, trims_slivers: bool) -> Self {
-        let mut is_kept: Vec<bool> = network.cuts.iter().map(|cut| cut.covered >= HALF).collect();
+    /// Leaves out the cuts that lie almost wholly beyond a tip.
+    pub fn new(mesh: &Mesh, network: &Network, reach: Reach) -> Self {
+        let is_enough = |cut: &Cut| is_alone(network, cut) || cut.covered >= HALF;
+        let mut is_kept: Vec<bool> = network.cuts.iter().map(is_enough).collect();
         let passages = Self::of_cuts(mesh, network, &is_kept);
-        if !trims_slivers {
-            return passages;
-        }
-        let left_out = |&next: &u32| {
-            let cut = &network.cuts[next as usize];
-            if cut.covered >= HALF {
-                0.0
-            } else {
-                cut.covered * Region::flat(&cut.section).measure()
-            }
-        };
-        for (index, cut) in network.cuts.iter().enumerate() {
-            if let Some(passage) = passages.of_cut(index as u32).map(|p| &passages.all[p]) {
-                let lost =
-                    cut.covered * passage.area + cut.neighbours.iter().map(left_out).sum::<f64>();
-                let section = mesh.volumes[passage.cell] / passage.width;
-                is_kept[index] = passage.tips.is_empty() || lost >= HALF * section;
-            }
+        let overshoots = reach.overshoots(mesh, network, &passages);
+        for (cut, is_kept) in is_kept.iter_mut().enumerate() {
+            let passage = passages.of_cut(cut as u32);
+            *is_kept = passage.is_some_and(|index| overshoots[index] < MOST_OVERSHOOT);
         }
         Self::of_cuts(mesh, network, &is_kept)
     }
@@ -136,16 +134,8 @@ impl Passages {
             (plane(cut).point, SmallVec::from_slice(&[(plane(cut).point, 1.0)]))
         };
         let neighbours = cut.neighbours.iter().filter(|&&next| self.of_cut(next).is_some());
-        let is_tip = |place: usize| {
-            let on_face = (0..mesh.corners()).filter(|a| (a >> (place / 2)) & 1 == place % 2);
-            let positive = on_face.filter(|a| cut.positive >> a & 1 == 1).count();
-            let cells = mesh.faces[mesh.faces_of(cell)[place] as usize].cells;
-            let beyond = cells[usize::from(cells[0] == cut.cell)];
-            let continues = neighbours.clone().any(|&n| network.cuts[n as usize].cell == beyond);
-            (1..mesh.corners() / 2).contains(&positive) && beyond != NONE && !continues
-        };
-        let tips = (0..2 * mesh.dim).filter(|&place| hosts.is_empty() && is_tip(place));
-        Passage {
+        let is_alone = is_alone(network, cut);
+        let mut passage = Passage {
             cell,
             segment: cut.segment,
             plane: plane(cut),
@@ -155,10 +145,26 @@ impl Passages {
             centre,
             area,
             points,
-            tips: tips.map(|place| mesh.faces_of(cell)[place]).collect(),
-            neighbours: neighbours.filter_map(|&next| self.of_cut(next)).collect(),
+            neighbours: neighbours.clone().filter_map(|&next| self.of_cut(next)).collect(),
             hosts,
-        }
+            tips: Vec::new(),
+            is_alone,
+            uncovered: if is_alone && cut.covered < WHOLE { 1.0 - cut.covered } else { 0.0 },
+        };
+        let stops_at = |&place: &usize| {
+            let cells = mesh.faces[mesh.faces_of(cell)[place] as usize].cells;
+            let beyond = cells[usize::from(cells[0] == cut.cell)];
+            beyond != NONE && neighbours.clone().all(|&n| network.cuts[n as usize].cell != beyond)
+        };
+        let is_clear_of_hosts = |rim: &Rim| {
+            cut.ends_on.iter().filter(|end| self.of_cut(end.0).is_some()).all(|&(host, side)| {
+                let distance = plane(&network.cuts[host as usize]).distance(rim.middle);
+                (if side { distance } else { -distance }) > AT_JUNCTION * width
+            })
+        };
+        let rims = (0..2 * mesh.dim).filter(stops_at).filter_map(|at| Rim::at(mesh, &passage, at));
+        passage.tips = rims.filter(is_clear_of_hosts).collect();
+        passage
     }
 }
 
@@ -172,21 +178,24 @@ impl Passage {
         2 * self.positive.count_ones() as usize == mesh.corners()
     }
 
-    /// Whether the cell is about as long as it is wide, in the plane across the fracture's dip.
-    pub fn is_compact(&self, mesh: &Mesh) -> bool {
-        let aspect = mesh.extent(self.cell, self.frame[1].into()) / self.width;
-        let edges = mesh.faces_of(self.cell).iter().map(|&face| &mesh.faces[face as usize]);
-        let across = edges.filter(|face| face.normal.dot(self.frame[2].into()).abs() < 0.999);
-        let (least, most) =
-            across.fold((f64::MAX, 0.0f64), |(a, b), face| (a.min(face.area), b.max(face.area)));
-        let _ = aspect;
-        most < super::knob("PF_ASPECT", 1.7) * least
+    /// The cell's longest side over its shortest. A side along the dip does not count, so that a
+    /// section and its extrusion agree.
+    pub fn elongation(&self, mesh: &Mesh) -> f64 {
+        let faces = mesh.faces_of(self.cell).iter().map(|&face| &mesh.faces[face as usize]);
+        let across = faces.filter(|face| face.normal.dot(self.frame[2].into()).abs() < 0.999);
+        let areas = across.map(|face| face.area);
+        areas.clone().fold(0.0, f64::max) / areas.fold(f64::MAX, f64::min)
     }
 
     /// A position's coordinates along the tangents, from the centre, in cell widths.
     pub fn coordinates(&self, position: Vector) -> [f64; 2] {
         [1, 2].map(|axis| (position - self.centre).dot(self.frame[axis].into()) / self.width)
     }
+}
+
+fn is_alone(network: &Network, cut: &Cut) -> bool {
+    let first = network.cuts.partition_point(|other| other.cell < cut.cell);
+    network.cuts.get(first + 1).is_none_or(|second| second.cell != cut.cell)
 }
 
 fn plane(cut: &Cut) -> Plane {

@@ -4,17 +4,22 @@
 //! fractures, since they all act on one mean stress, and where a long or nearly incompressible cell
 //! is cut at a corner. There each jump is joined by springs to its neighbours along the fracture,
 //! just stiff enough to mend the cell. They carry no force while the jump varies linearly.
+//! A fracture that lies wholly inside the rock is also held to zero, the more the shorter it is.
 
 use super::element::{Across, Step};
 use super::passage::{Passage, Passages};
-use super::{Coupling, Solid, Target, Terms, knob, stiffness};
+use super::tips::Rim;
+use super::{Coupling, Solid, Target, Terms, shear_modulus, stiffness};
 use crate::case::Case;
-use crate::mesh::Vector;
+use crate::mesh::{Mesh, NONE, Vector};
 use nalgebra::DMatrix;
 use residuals::Tensor;
 use residuals::kernels::momentum;
 use smallvec::smallvec;
 use std::ops::Range;
+
+/// The least stiffness left to any jump, in units of the shear modulus over the cell's width.
+const MARGIN: f64 = 0.2;
 
 pub(super) fn add(
     solid: &mut Solid,
@@ -23,25 +28,13 @@ pub(super) fn add(
     constants: &[u32],
     points: &[Range<usize>],
 ) {
-    let mut index = 0;
+    let (mut index, anchors) = (0, anchors(&case.mesh, passages));
     for in_cell in passages.all.chunk_by(|a, b| a.cell == b.cell) {
         let spring = missing_stiffness(case, in_cell, index);
         for passage in in_cell {
-            let shear = 0.5 * stiffness(case, passage.cell)[3][3] / passage.width;
-            let corner = if passage.is_even(&case.mesh) {
-                0.0
-            } else {
-                knob("PF_TIPK", 0.0) * shear * passage.tips.len() as f64
-            };
-            let spring = if passage.is_even(&case.mesh) && in_cell.len() == 1 {
-                spring * knob("PF_EVEN", 1.0)
-            } else {
-                spring
-            }
-            .max(0.0);
-            if spring + corner > 0.0 {
-                let mut terms: Terms = smallvec![(constants[index], -corner)];
-                terms[0].1 -= spring * passage.tips.len() as f64 * knob("PF_TIP", 1.0);
+            if spring > 0.0 {
+                let ends = passage.tips.len() as f64 + anchors[index];
+                let mut terms: Terms = smallvec![(constants[index], -spring * ends)];
                 for &next in &passage.neighbours {
                     let distance = passage.centre.distance(passages.all[next].centre);
                     let weight = spring * 0.5 / (distance / passage.width).max(0.2);
@@ -57,6 +50,33 @@ pub(super) fn add(
             index += 1;
         }
     }
+}
+
+/// For each passage, one over the square of its fracture's length in cells, which is how stiff a
+/// chain of springs is with both ends held. A fracture that ends on others has no tip to hold it.
+/// One that reaches the boundary may have to slide freely, and gets zero.
+fn anchors(mesh: &Mesh, passages: &Passages) -> Vec<f64> {
+    let (mut anchors, mut is_seen) =
+        (vec![0.0; passages.all.len()], vec![false; passages.all.len()]);
+    for seed in 0..anchors.len() {
+        let (mut chain, mut waiting) = (Vec::new(), vec![seed]);
+        while let Some(index) = waiting.pop() {
+            if !std::mem::replace(&mut is_seen[index], true) {
+                chain.push(index);
+                waiting.extend(&passages.all[index].neighbours);
+            }
+        }
+        let reaches_boundary = chain.iter().any(|&index| {
+            let passage = &passages.all[index];
+            let mut rims = (0..2 * mesh.dim).filter_map(|place| Rim::at(mesh, passage, place));
+            passage.hosts.is_empty() && rims.any(|rim| mesh.faces[rim.face].cells[1] == NONE)
+        });
+        if !reaches_boundary {
+            let length = (chain.len() as f64).powf(1.0 / (mesh.dim - 1) as f64);
+            chain.iter().for_each(|&index| anchors[index] = length.powi(-2));
+        }
+    }
+    anchors
 }
 
 /// What must be added to every jump's stiffness for the cell's constant modes to be positive
@@ -84,7 +104,6 @@ fn missing_stiffness(case: &Case, passages: &[Passage], first: usize) -> f64 {
         traction[row % dim] * weight(cut) / weight(mode)
     });
     let softest = (0.5 * (&relief + relief.transpose())).symmetric_eigenvalues().min();
-    let shear_modulus = 0.5 * stiffness[3][3];
     let width = passages.iter().map(|passage| passage.width).sum::<f64>() / passages.len() as f64;
-    knob("PF_MARGIN", 0.2) * shear_modulus / width - softest * knob("PF_SOFT", 1.0)
+    MARGIN * shear_modulus(case, cell) / width - softest
 }

@@ -7,7 +7,7 @@ use super::passage::{Passage, Passages};
 use super::{
     BoundaryMode, ContactPoint, Coupling, NodalModes, Plans, Solid, Target, Terms, TipGap,
 };
-use super::{knob, modulus};
+use super::{modulus, plane_modulus};
 use crate::case::Case;
 use crate::mesh::{Mesh, NONE, Vector};
 use smallvec::smallvec;
@@ -18,6 +18,9 @@ const NITSCHE: f64 = 4.0;
 /// The modes of a cut are drawn together by this share of the cell's stiffness. It is all that
 /// holds a mode whose piece has next to no volume, and it leaves a uniform jump alone.
 const GHOST_PENALTY: f64 = 1e-5;
+/// A tip that shares its cell with other fractures may cut loose a piece with no node. This share
+/// of the cell's stiffness holds its modes to zero.
+const LOOSE_PENALTY: f64 = 0.02;
 
 /// A mode's node, and the passages that share it, each with the node's corner in its cell.
 struct Patch {
@@ -48,6 +51,7 @@ pub(super) fn enrich(
     let enrich_one = |(index, passage): (usize, &Passage)| {
         let is_loose = !passage.tips.is_empty() && passages.in_cell(passage.cell).len() > 1;
         add_ghost_penalty(solid, case, passage, &modes_of[index][..mesh.corners()], is_loose);
+        hold_tips(solid, case, passage, &modes_of[index]);
         add_points(solid, plans, case, passages, index)
     };
     passages.all.iter().enumerate().map(enrich_one).collect()
@@ -145,14 +149,13 @@ fn add_points(
             cell: cell as u32,
             segment: passage.segment,
             frame: passage.frame,
-            stiffness: knob("PF_NITSCHE", NITSCHE) * in_cell.len() as f64 * modulus(case, cell)
-                / passage.width,
+            stiffness: NITSCHE * in_cell.len() as f64 * modulus(case, cell) / passage.width,
             ligament: 0.0,
             share,
             tests: terms.iter().map(|term| term.1 * share * passage.area).collect(),
             terms,
         };
-        solid.add_point(plans, point, (knob("PF_XFIT", 0.0) > 0.0).then_some(position));
+        solid.add_point(plans, point, None);
     }
     first..solid.points.len()
 }
@@ -165,14 +168,39 @@ fn add_ghost_penalty(
     is_loose: bool,
 ) {
     let volume = case.mesh.volumes[passage.cell] / modes.len() as f64;
-    let penalty = knob("PF_GHOST", GHOST_PENALTY) * modulus(case, passage.cell) * volume
-        / passage.width.powi(2);
+    let stiffness = modulus(case, passage.cell) * volume / passage.width.powi(2);
+    let own = stiffness * if is_loose { LOOSE_PENALTY } else { GHOST_PENALTY };
+    let shared = stiffness * GHOST_PENALTY / modes.len() as f64;
     for &mode in modes {
-        let own =
-            if is_loose { knob("PF_LOOSE", 0.02) / knob("PF_GHOST", GHOST_PENALTY) } else { 1.0 };
-        let weight = |other| penalty * (own * f64::from(other == mode) - 1.0 / modes.len() as f64);
+        let weight = |other| own * f64::from(other == mode) - shared;
         let terms: Terms = modes.iter().map(|&other| (other, weight(other))).collect();
         solid.couplings.push(Coupling { target: Target::Mode(mode), terms });
+    }
+}
+
+/// A mode that stops at a tip's face tears the cell from the next one, over the part of the face
+/// that is beyond the fracture from its node. A little of that stands in for the tip's singular
+/// strain. Where the fracture passes close to the node it is the whole face, and must be held.
+/// So must a face that lies nearly along the fracture, whose tear would lengthen it.
+fn hold_tips(solid: &mut Solid, case: &Case, passage: &Passage, modes: &[u32; 8]) {
+    let (mesh, cell) = (&case.mesh, passage.cell);
+    for tip in &passage.tips {
+        let (area, on_face) = (mesh.faces[tip.face].area, mesh.face_nodes(tip.face));
+        let nodal_area = area / on_face.len() as f64;
+        let sides = mesh.face_region(tip.face).split(&passage.plane);
+        let corners = mesh.cell_nodes(cell).iter().enumerate();
+        for (corner, _) in corners.filter(|(_, node)| on_face.contains(node)) {
+            let beyond = sides[usize::from(!passage.is_positive(corner))].iter();
+            let points = beyond.flat_map(|region| region.quadrature());
+            let torn: f64 = points.map(|(x, w)| w * mesh.shape_at(cell, x).values[corner]).sum();
+            let facing = mesh.faces[tip.face].normal.dot(passage.plane.normal).powi(2);
+            let torn = torn / nodal_area;
+            let hold = 0.2 * torn.powi(10) + 0.5 * facing.powi(3) * torn;
+            let stiffness =
+                hold * plane_modulus(case, cell) * nodal_area * area / mesh.volumes[cell];
+            let terms = smallvec![(modes[corner], stiffness)];
+            solid.couplings.push(Coupling { target: Target::Mode(modes[corner]), terms });
+        }
     }
 }
 

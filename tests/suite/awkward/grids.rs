@@ -1,7 +1,8 @@
 //! Graded, elongated and unstructured cells, with mechanics.
 
-use super::sneddon_volume;
+use super::{crossing_traces, sneddon_volume, stimulated};
 use crate::trial::{Trial, assert_close, assert_fields_close};
+use porofrac::laws::ContactState;
 use serde_json::{Value, json};
 use std::fmt::Write;
 use tempfile::NamedTempFile;
@@ -107,5 +108,28 @@ fn stuck_fractures_on_a_gmsh_mesh_pass_a_uniform_stress() {
         for stress in &run.fields.effective_stress {
             assert_fields_close(&stress.to_array(), &[-2e7, -3e7, -1.25e7, 0.0, 0.0, 0.0], 1e-6);
         }
+    }
+}
+
+#[test]
+fn injection_opens_crossing_fractures_in_cells_of_any_shape() {
+    let mesh = distorted_mesh(&(0..=10).map(f64::from).collect::<Vec<_>>());
+    for grid in [json!({ "file": mesh.path() }), json!({ "size": [10, 10], "cells": [5, 50] })] {
+        for trial in stimulated(&on_grid(grid).with_traces(&crossing_traces())).enrichments() {
+            let mut run = trial.run();
+            assert!(run.fields.fractures.state.contains(&ContactState::Open));
+            let check = run.simulation.check_jacobian().unwrap();
+            assert!(check.passed, "{check}");
+        }
+    }
+}
+
+/// Where the tip's cell has one node cut off, its jump is the least well held.
+#[test]
+fn a_tip_beside_a_node_does_not_gape() {
+    let grazing = Trial::block().with_traces(&json!([[[2.415, 5.0005], [8.385, 5.6]]]));
+    for run in grazing.inflated().enrichments().iter().map(Trial::run) {
+        let openings = &run.fields.fractures.opening;
+        assert!(openings[0] < 1.5 * openings[3], "{openings:?}");
     }
 }

@@ -81,6 +81,23 @@ fn two_open_fractures_cross_in_a_cell() {
     }
 }
 
+/// More cracks only make rock softer. The limit is a pressurised hole, `π a² p/G`, in which the
+/// rubble shrinks by `π a² p/(λ + G)`.
+#[test]
+fn many_fractures_open_through_one_cell_or_one_node() {
+    let block = Trial::block()
+        .with(json!({ "grid": { "size": [20, 20], "cells": [20, 20], "origin": [-5, -5] } }));
+    let limit = PI * 3f64.powi(2) * 1e6 * (1.0 / 4e9 + 1.0 / 8e9);
+    for trial in block.inflated().enrichments() {
+        for (centre, count) in [([5.4, 5.3], 3), ([5.4, 5.3], 8), ([5.0, 5.0], 5)] {
+            let run = trial.with_traces(&star(centre, count)).run();
+            assert_close(run.fracture_size(), 6.0 * f64::from(count), 1e-9);
+            let volume = run.opened_volume();
+            assert!(sneddon_volume(6.0) < volume && volume < limit, "{volume} m³ opens");
+        }
+    }
+}
+
 /// The strips between them hold no node, and nothing joins them to the rock at their ends.
 /// Cracks side by side shield each other, so they open less than they would apart.
 #[test]

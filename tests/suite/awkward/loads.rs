@@ -114,6 +114,37 @@ fn a_load_that_friction_cannot_hold_is_a_failure_and_not_a_result() {
     }
 }
 
+/// Neither rock nor water can give way, so all that is injected is in the fractures.
+#[test]
+fn tight_rock_and_hairline_fractures_take_a_rate_by_opening() {
+    let pumped = pressed(1.6e7).incompressible().with_traces(&crossing_traces()).with(json!({
+        "rock": { "permeability": 1e-25 },
+        "fractures": { "aperture": 1e-6 },
+        "initial": { "pressure": 1e7, "effective_stress": { "xx": -3e6, "yy": -6e6 } },
+        "wells": [{ "fracture": "#1", "at": [2, 3.4], "rate": 1e-6, "radius": 0.01 }],
+        "time": { "end": 1e4, "first_step": 10 },
+    }));
+    for trial in pumped.enrichments() {
+        assert_close(trial.run().opened_volume(), 0.01, 0.02);
+    }
+}
+
+/// Water that cannot leave or shrink bears the whole load, so contact sits on its switch.
+#[test]
+fn undrained_rock_passes_a_load_to_the_water_in_its_fractures() {
+    let sudden = json!({ "rock": { "permeability": 1e-20 }, "time": { "end": 1, "steps": 3 } });
+    for load in [1e7, -1e6] {
+        for trial in pressed(load)
+            .incompressible()
+            .with_traces(&crossing_traces())
+            .with(sudden.clone())
+            .enrichments()
+        {
+            trial.run().fields.fractures.pressure.iter().for_each(|&p| assert_close(p, load, 1e-5));
+        }
+    }
+}
+
 #[test]
 fn fractures_open_and_slip_in_nearly_incompressible_rock() {
     let rubbery = json!({ "rock": { "elasticity": { "poisson_ratio": 0.49 } } });

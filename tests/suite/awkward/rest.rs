@@ -104,3 +104,14 @@ fn two_phases_under_a_uniform_stress_with_shear_stay_at_rest() {
         }
     }
 }
+
+#[test]
+fn a_steady_solve_after_equilibration_moves_nothing() {
+    for traces in networks() {
+        let settled = column(&traces).dry().with(json!({
+            "initial": { "pressure": null, "datum": null, "equilibrate": true },
+            "time": null,
+        }));
+        settled.enrichments().iter().for_each(|trial| assert_at_rest(&trial.run(), 1e-9));
+    }
+}

@@ -1,6 +1,6 @@
 use super::{assert_derivatives, assert_same, seeded};
 use crate::Scalar;
-use crate::kernels::traction::{Frame, Interface, nitsche_opening, resolve};
+use crate::kernels::traction::{Frame, Interface, nitsche_opening, released_slip, resolve};
 use crate::laws::contact::{Coulomb, SlipWeakening};
 use crate::laws::{AnyContact, ContactResponse, ContactState, MAX_MEMORY};
 use crate::scalar::norm;
@@ -88,7 +88,8 @@ impl<const DIM: usize> Point<DIM> {
                     stiffness: STIFFNESS,
                 };
                 let contact = respond(law, &interface);
-                let gap = [nitsche_opening(&interface.trial(), &contact), interface.slip()];
+                let [strike, dip] = released_slip(&interface.trial(), &contact);
+                let gap = [nitsche_opening(&interface.trial(), &contact), strike, dip];
                 let tractions = [interface.imbalance(&contact), interface.total_traction(&contact)];
                 [&tractions[0][..], &tractions[1], &gap].concat()
             });
@@ -218,7 +219,6 @@ fn derivatives_are_finite_at_rest() {
     };
     let contact = respond(&laws()[0], &interface);
     assert_eq!(contact.state, Stick);
-    assert!(
-        interface.imbalance(&contact).iter().chain([&interface.slip()]).all(|r| r.eps.is_finite())
-    );
+    let slip = norm(&released_slip(&interface.trial(), &contact));
+    assert!(interface.imbalance(&contact).iter().chain([&slip]).all(|r| r.eps.is_finite()));
 }

@@ -1,0 +1,74 @@
+//! Dense networks, generated and mapped: two phases, coupled, with friction, on default settings.
+
+use crate::trial::{Run, Trial};
+use porofrac::laws::ContactState;
+use serde_json::json;
+use std::path::Path;
+
+/// The case that `cargo bench --bench networks` runs with 200 seeds.
+fn random() -> Trial {
+    Trial(serde_json::from_str(include_str!("../data/networks/random.json")).unwrap())
+}
+
+#[track_caller]
+fn assert_few_steps_failed(run: &Run) {
+    let statistics = run.simulation.statistics();
+    assert!(10 * statistics.failed_steps < statistics.steps, "{statistics:?}");
+}
+
+#[test]
+fn injection_opens_random_networks() {
+    for seed in 0..3 {
+        for trial in
+            random().with(json!({ "fractures": { "random": { "seed": seed } } })).enrichments()
+        {
+            assert!(trial.run().fields.fractures.state.contains(&ContactState::Open));
+        }
+    }
+}
+
+/// Floods a mapped network from a well across a fifth of its `width`, for about as long as
+/// pressure takes to cross it.
+fn flood_outcrop(file: &str, [x, y]: [f64; 2], width: f64, cells: [u32; 2]) {
+    let folder = std::env::var("POROFRAC_REFERENCE_DATA").expect("the folder of reference data");
+    let (path, end) = ([[x - 0.1 * width, y], [x + 0.1 * width, y]], 2.0 * width * width);
+    let trial = random().with(json!({
+        "grid": { "size": null, "fit": true, "cells": cells },
+        "fractures": { "random": null, "file": Path::new(&folder).join("outcrops").join(file) },
+        "wells": [{ "path": path, "radius": 0.02, "pressure": "30 MPa", "saturation": 1 }],
+        "time": { "end": end, "first_step": end / 1000.0 },
+    }));
+    let run = trial.run();
+    assert_few_steps_failed(&run);
+    assert!(run.fields.fractures.state.contains(&ContactState::Slip));
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn reference_outcrop_algeroyna() {
+    flood_outcrop("Algeroyna_1to100.csv", [-54_478.5, 6_732_805.5], 15.0, [50, 50]);
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn reference_outcrop_kb11() {
+    flood_outcrop("KB11_traces.geojson", [466_021.0, 6_691_584.0], 54.0, [60, 50]);
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn reference_outcrop_hastholmen() {
+    flood_outcrop("hastholmen_traces.geojson", [468_665.0, 6_693_500.0], 13_800.0, [70, 45]);
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn reference_outcrop_fracpaq_102() {
+    flood_outcrop("fracpaq_102.txt", [507.0, 492.0], 1000.0, [50, 50]);
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn reference_outcrop_souter() {
+    flood_outcrop("fracpaq_Souter_All.txt", [3826.0, 3827.0], 7100.0, [75, 50]);
+}

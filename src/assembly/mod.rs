@@ -145,6 +145,10 @@ impl<C: Sync> Assembler<C> {
         &self.values[..self.sizes.unknowns]
     }
 
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
     pub fn jacobian(&self) -> Matrix<'_> {
         self.derivatives.slice_outer(..self.sizes.unknowns)
     }

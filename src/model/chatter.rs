@@ -16,6 +16,9 @@ const ONSET: usize = 4;
 const STUBBORN: usize = 8;
 /// The first drag, as a share of the contact stiffness. Each further change doubles it.
 const FIRST_DRAG: f64 = 0.1;
+const MOST_DRAG: f64 = 2.0;
+/// A drag that holds back a point which has kept its state this long is halved.
+const CALM: usize = 2;
 /// The traction that a drag may carry in the end, as a share of the largest on any fracture.
 const NEGLIGIBLE: f64 = 1e-3;
 
@@ -30,6 +33,8 @@ pub struct Drag {
 struct Watch {
     state: f64,
     changes: usize,
+    /// Iterations since the last change.
+    calm: usize,
     drag: f64,
 }
 
@@ -44,19 +49,26 @@ impl Chatter {
     pub fn watch(&mut self, model: &mut Model, x: &[f64], values: &[f64], is_far: bool) {
         let states = values[model.numbers.contact.all()].chunks(4).map(|tally| tally[3]);
         if self.points.is_empty() {
-            self.points.extend(states.map(|state| Watch { state, changes: 0, drag: 0.0 }));
+            self.points.extend(states.map(|state| Watch { state, changes: 0, calm: 0, drag: 0.0 }));
             return;
         }
         let (allowed, mut drags) = (model.negligible_traction(x, values), Vec::new());
         for (index, (watch, state)) in self.points.iter_mut().zip(states).enumerate() {
             let has_changed = watch.state != state || model.holds[index] == Hold::Stuck;
             watch.state = state;
+            watch.calm = if has_changed { 0 } else { watch.calm + 1 };
+            let is_straining = |drag: &Drag| drag.traction(model.jump_at(index, x)) >= allowed;
             if has_changed && !is_far {
                 watch.changes += 1;
-                watch.drag =
-                    if watch.changes < ONSET { 0.0 } else { FIRST_DRAG.max(2.0 * watch.drag) };
+                watch.drag = if watch.changes < ONSET {
+                    0.0
+                } else {
+                    (2.0 * watch.drag).clamp(FIRST_DRAG, MOST_DRAG)
+                };
             } else if is_far || watch.changes < STUBBORN {
                 watch.drag = if watch.drag > FIRST_DRAG { 0.25 * watch.drag } else { 0.0 };
+            } else if watch.calm >= CALM && model.drags.get(index).is_some_and(is_straining) {
+                watch.drag *= 0.5;
             }
             if watch.drag > 0.0 {
                 let jump = model.jump_at(index, x);

@@ -108,12 +108,17 @@ impl Simulation {
         equations.begin(forcing.map_err(refuse)?);
         let scales = equations.perturbations();
         let (mut draws, mut x, mut states) = (0, Vec::new(), [0; 3]);
-        while draws == 0 || draws < MOST_DRAWS && states.contains(&0) && states != [0; 3] {
-            x = equations.lively_state(&scales, draws);
-            equations.evaluate(&x);
-            states = equations.count_states();
+        let kinds = |states: [usize; 3]| states.iter().filter(|&&count| count > 0).count();
+        while draws == 0 || draws < MOST_DRAWS && (1..3).contains(&kinds(states)) {
+            let drawn = equations.lively_state(&scales, draws);
+            equations.evaluate(&drawn);
+            if kinds(equations.count_states()) >= kinds(states) {
+                (x, states) = (drawn, equations.count_states());
+            }
             draws += 1;
         }
+        equations.model.take_fault();
+        equations.evaluate(&x);
         if let Some(fault) = equations.model.take_fault() {
             return Err(refuse(format!("{fault}, in the state chosen for the check")));
         }
@@ -145,7 +150,7 @@ impl Simulation {
             passed: blocks.iter().all(|block| block.error <= TOLERANCE),
             tolerance: TOLERANCE,
             blocks,
-            evaluations: comparison.evaluations + draws as usize + 1,
+            evaluations: comparison.evaluations + draws as usize + 2,
             open,
             stick,
             slip,

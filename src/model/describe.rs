@@ -88,6 +88,14 @@ impl Model {
                 doubts.push((subject, format!("at t = {time:.6e} s; give it a `pressure_limit`")));
             }
         }
+        if !self.lags.is_empty() {
+            let subject = "fractures kept opening and closing within a step,".to_string();
+            let text = format!(
+                "first at t = {time:.6e} s. Such steps use their mean conductivity, not the final one; \
+                 a shorter time.max_step shows whether that matters"
+            );
+            doubts.push((subject, text));
+        }
         doubts
     }
 

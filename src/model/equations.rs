@@ -1,6 +1,6 @@
 //! The model as Newton's method sees it.
 
-use super::balance::{Ledger, Totals};
+use super::balance::{self, Ledger, Totals};
 use super::bind::{self, Physics};
 use super::forcing::Forcing;
 use super::guide::Guide;
@@ -23,6 +23,8 @@ pub struct Equations {
     pub assembly_seconds: f64,
     relaxation: Vec<(u32, u32, f64)>,
     constant_terms: Vec<f64>,
+    /// See [`balance::resolution`].
+    resolution: Vec<f64>,
     pub guide: Guide,
 }
 
@@ -40,6 +42,7 @@ impl Equations {
             progress: 0.0,
             assembly_seconds: 0.0,
             relaxation: Vec::new(),
+            resolution: Vec::new(),
             guide: Guide::default(),
         }
     }
@@ -51,6 +54,8 @@ impl Equations {
         model.forcing = forcing;
         model.take_fault();
         model.drags.clear();
+        model.lags.clear();
+        self.resolution.clear();
         self.guide = Guide::default();
         if inverse_dt > 0.0 && model.phases > 0 && model.deforms() {
             let x = std::mem::take(&mut model.accepted.x);
@@ -100,10 +105,12 @@ impl Equations {
         1e9 * f64::EPSILON * squares.sum::<f64>().sqrt()
     }
 
-    /// The residual and the exact Jacobian.
+    /// The residual and the exact Jacobian, with no tether.
     pub fn differentiate(&mut self, x: &[f64]) {
         self.model.refresh_fluids(x, true);
+        let tether = std::mem::take(&mut self.model.tether);
         self.assembler.linearize(&self.model, x);
+        self.model.tether = tether;
     }
 
     /// The fixed-stress term: the mass that a cell would take in per unit pressure if its mean
@@ -136,6 +143,7 @@ impl Problem for Equations {
         let started = Instant::now();
         self.model.refresh_fluids(x, false);
         self.assembler.evaluate(&self.model, x);
+        balance::refine_exchanges(&self.model, &self.resolution, self.assembler.values_mut());
         self.assembly_seconds += started.elapsed().as_secs_f64();
     }
 
@@ -144,6 +152,7 @@ impl Problem for Equations {
         self.guide.linearize(&mut self.model, &mut self.assembler, x);
         self.scales.coarsen(self.guide.iterations);
         self.relax(x);
+        self.resolution = balance::resolution(&self.model, self.assembler.jacobian(), x);
         self.assembly_seconds += started.elapsed().as_secs_f64();
     }
 

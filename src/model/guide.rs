@@ -1,18 +1,21 @@
 //! Steers Newton's method while it is far from the solution. Convergence is judged on the true
-//! residual, and near the solution the Jacobian is the exact one.
+//! residual, and near the solution the Jacobian is the exact one. The one exception is a step that
+//! outlasts its patience, and is finished with the fractures' conductivities held.
 
 use super::Model;
 use super::bind::{Hold, STATES};
 use super::chatter::Chatter;
 use super::forcing::Aim;
+use super::lags::{Lag, Lags};
 use crate::assembly::Assembler;
 use residuals::kernels::fluid::phase_saturation;
 use residuals::laws::ContactState;
 
-/// The iteration is far from the solution while an update changes an aperture by this share...
-const FAR_APERTURE: f64 = 0.2;
-/// ...or a saturation by this much.
+/// The iteration is far from the solution while an update changes a saturation by this much.
 const FAR_SATURATION: f64 = 0.1;
+
+/// After this many iterations, contact that keeps changing is chatter, even far from the solution.
+const SETTLING: usize = 16;
 
 /// The most that one update may change a saturation.
 const SATURATION_CHOP: f64 = 0.2;
@@ -28,47 +31,15 @@ const FAR_TETHER: f64 = 1e-4;
 pub struct Guide {
     /// Set it before a solve whose first guess is poor.
     pub is_far: bool,
-    /// How often the iteration has come near and then left again.
-    relapses: i32,
+    /// The iteration at which conductivities are held, if they may be.
+    pub patience: Option<usize>,
     /// By contact point, the shear traction if it slipped.
     slips: Vec<Option<[f64; 2]>>,
-    lags: Vec<Lag>,
+    lags: Lags,
     chatter: Chatter,
     pub iterations: usize,
     /// By site.
     leashes: Vec<Leash>,
-}
-
-/// Follows one segment's aperture, and more slowly each time that it swings back.
-#[derive(Clone, Copy, Default)]
-pub struct Lag {
-    pub aperture: f64,
-    /// At the last linearization.
-    pub before: f64,
-    /// The logarithm of the true aperture over this one, when they were last compared.
-    gap: f64,
-    swings: f64,
-}
-
-impl Lag {
-    /// How many times the last update raised the conductivity.
-    fn surge(&self) -> f64 {
-        (self.aperture / self.before).powi(3)
-    }
-
-    fn follow(&mut self, aperture: f64) {
-        let gap = (aperture / self.aperture).ln();
-        let is_swing = gap.abs().min(self.gap.abs()) > 0.02 && gap.abs() > 0.5 * self.gap.abs();
-        if gap * self.gap > 0.0 {
-            self.swings = (self.swings - 0.5).max(0.0);
-        } else if is_swing {
-            self.swings += 1.0;
-        }
-        self.gap = gap;
-        let haste = 0.5f64.powf(self.swings - 1.0).clamp(0.1, 1.0);
-        self.before = self.aperture;
-        self.aperture *= (gap * haste).exp();
-    }
 }
 
 /// Bounds how far one site's saturation moves in an iteration, and more tightly each time that it
@@ -113,6 +84,11 @@ impl Guide {
             self.review(model, x, assembler.values());
             self.ease_wells(model, x);
         }
+        if self.patience == Some(self.iterations) && model.deforms() {
+            self.lags.hold();
+            self.chatter = Chatter::default();
+            model.drags.clear();
+        }
         open_wells(model, x);
         self.differentiate(model, assembler, x);
         if model.phases == 2 && model.forcing.inverse_dt > 0.0 {
@@ -131,7 +107,9 @@ impl Guide {
         }
         model.holds.clear();
         model.tether = TETHER;
-        model.lags.clear();
+        if !self.lags.are_held {
+            model.lags.clear();
+        }
         self.slips = slips(model, assembler.values()).collect();
         if self.iterations == 0 {
             self.leashes = saturations(model, x)
@@ -147,22 +125,22 @@ impl Guide {
 
     /// How many times the last update raised some fracture's conductivity.
     pub fn surge(&self) -> f64 {
-        self.lags.iter().map(Lag::surge).fold(1.0, f64::max)
+        self.lags.all.iter().map(Lag::surge).fold(1.0, f64::max)
     }
 
     /// Judges what the last update did.
     fn review(&mut self, model: &mut Model, x: &[f64], values: &[f64]) {
         let apertures = &values[model.numbers.aperture.all()];
-        self.lags.iter_mut().zip(apertures).for_each(|(lag, &now)| lag.follow(now));
-        let far_aperture = FAR_APERTURE * 0.5f64.powi(self.relapses);
-        let is_far = self.lags.iter().any(|lag| lag.gap.abs() > far_aperture)
+        let is_far = self.lags.follow(apertures, self.is_far)
             || saturations(model, x)
                 .zip(&self.leashes)
                 .any(|(now, then)| (now - then.saturation).abs() > FAR_SATURATION);
-        self.relapses += i32::from(is_far && !self.is_far);
+        if is_far && !self.is_far {
+            self.lags.tighten();
+        }
         self.is_far = is_far;
         model.holds = self.reversals(model, values);
-        self.chatter.watch(model, x, values, is_far);
+        self.chatter.watch(model, x, values, is_far && self.iterations < SETTLING);
     }
 
     /// A flux's slopes in the downstream aperture and in total mobility are proportional to a
@@ -170,13 +148,15 @@ impl Guide {
     /// pressure equation's diagonal negative and send the update the wrong way, so they are left out.
     fn differentiate(&mut self, model: &mut Model, assembler: &mut Assembler<Model>, x: &[f64]) {
         model.refresh_fluids(x, true);
-        if self.is_far && self.lags.is_empty() {
+        if self.is_far && self.lags.all.is_empty() {
             assembler.evaluate(model, x);
-            self.take_apertures(model, assembler.values());
+            self.lags.take(&assembler.values()[model.numbers.aperture.all()]);
+        }
+        if self.is_far || self.lags.are_held {
+            model.lags.clone_from(&self.lags.all);
         }
         if self.is_far {
             model.tether = FAR_TETHER;
-            model.lags.clone_from(&self.lags);
             for (site, fluids) in model.fluids.iter_mut().enumerate() {
                 if self.leashes.get(site).is_some_and(Leash::is_taut) {
                     continue;
@@ -190,17 +170,8 @@ impl Guide {
         }
         assembler.linearize(model, x);
         if !self.is_far {
-            self.take_apertures(model, assembler.values());
+            self.lags.take(&assembler.values()[model.numbers.aperture.all()]);
         }
-    }
-
-    fn take_apertures(&mut self, model: &Model, values: &[f64]) {
-        let apertures = &values[model.numbers.aperture.all()];
-        self.lags.resize_with(apertures.len(), Lag::default);
-        self.lags
-            .iter_mut()
-            .zip(apertures)
-            .for_each(|(lag, &now)| (lag.aperture, lag.before) = (now, now));
     }
 
     /// A rate well in a fracture that has just opened needs that much less overpressure.
@@ -212,7 +183,7 @@ impl Guide {
             };
             let perforations = model.wells.perforations_of(well).iter();
             let in_fractures = perforations.filter_map(|p| model.segment_at(p.site));
-            let surges = in_fractures.map(|segment| self.lags[segment].surge());
+            let surges = in_fractures.map(|segment| self.lags.all[segment].surge());
             let surge = surges.fold(1.0, f64::max);
             if self.is_far && surge > 2.0 {
                 let standing = model.static_pressure(well, x);

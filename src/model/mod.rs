@@ -12,6 +12,7 @@ mod fluids;
 mod forcing;
 mod guide;
 mod initial;
+mod lags;
 mod numbering;
 mod observe;
 mod results;
@@ -75,7 +76,7 @@ struct Model {
     /// What the Jacobian adds to the stiffness of open points, in units of their contact stiffness.
     tether: f64,
     /// By segment, while the iteration is far from the solution. Empty when the Jacobian is exact.
-    lags: Vec<guide::Lag>,
+    lags: Vec<lags::Lag>,
 }
 
 #[derive(Clone, Default)]

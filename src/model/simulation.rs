@@ -16,6 +16,8 @@ use std::time::Instant;
 const EASY: usize = 3;
 /// After a step of this many, the next is no longer.
 const LABORIOUS: usize = 25;
+/// After this many iterations the fractures' conductivities are held. Each retry halves it.
+const PATIENCE: usize = 40;
 
 /// A case, and the state that it has reached.
 ///
@@ -256,6 +258,7 @@ impl Simulation {
             let is_routine = !is_retry && start > 0.0 && !clock.is_event(start);
             let nearly_linear = is_routine && self.record.residuals.len() <= 2;
             self.equations.guide.is_far = !is_routine || self.record.residuals.len() > EASY;
+            self.equations.guide.patience = Some((PATIENCE >> self.pending.failed_attempts).max(5));
             match self.iterate(&mut x, self.settings(nearly_linear), stop) {
                 Ok(()) => {
                     self.accept(&x, dt);

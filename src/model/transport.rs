@@ -113,10 +113,7 @@ impl Model {
             outflow[from] += rate.abs();
             flows.push((to as u32, from as u32, rate.abs()));
         });
-        let outlets = self.flow.outlets.iter().map(|outlet| outlet.site);
-        for (exchange, site) in
-            outlets.chain(self.wells.perforations.iter().map(|p| p.site)).enumerate()
-        {
+        for (exchange, site) in self.exchange_sites().enumerate() {
             let [wetting, other] =
                 self.by_volume(site, &values[self.numbers.exchange.slice(exchange)]);
             outflow[site] -= (wetting + other).min(0.0);

@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::model::flow::{OutletKind, permeability_along, site_index};
 use crate::model::fluids::SiteFluids;
 use crate::model::forcing::Outside;
-use crate::model::guide::Lag;
+use crate::model::lags::Lag;
 use residuals::Scalar;
 use residuals::kernels::flux;
 use residuals::scalar::chain;
@@ -47,7 +47,7 @@ impl Model {
             of(std::array::from_fn(|side| match lags[side] {
                 Some(lag) => chain(
                     aperture(lag),
-                    &[slope * f64::from(upstream == Some(side))],
+                    &[slope * lag.haste * f64::from(upstream == Some(side))],
                     &conduits[side..],
                 ),
                 None => conduits[side],

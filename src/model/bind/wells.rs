@@ -55,6 +55,7 @@ impl Kernel<Model> for Perforations {
         };
         let well_index =
             model.guided([perforation.site], [conduit], upstream, conductivity) * perforation.index;
+        let seepage = if model.tether > 0.0 { SEEPAGE } else { 0.0 };
         for index in 0..model.phases {
             let phase = fluids.phase(index);
             let bore = Bore {
@@ -65,7 +66,7 @@ impl Kernel<Model> for Perforations {
             };
             let inflow = well::inflow(&bore, &phase, fluids.total_mobility(), well_index);
             let overpressure = pressure - phase.pressure;
-            let slope = (phase.density * phase.mobility * well_index).value() * SEEPAGE;
+            let slope = (phase.density * phase.mobility * well_index).value() * seepage;
             let inflow = inflow + (overpressure - overpressure.value()) * slope;
             outputs[index] = -inflow;
             outputs[model.phases + index] = inflow;

@@ -138,10 +138,11 @@ fn add_points(
 }
 
 /// The share of the neighbours' gradient that a tied slope takes. In nearly incompressible rock and
-/// in long cells, the whole of it would stress the cell more than its own jump can relieve.
+/// at the corners of long cells, the whole of it would stress the cell more than its jump relieves.
 fn trust_in_tie(case: &Case, passage: &Passage) -> f64 {
     let compressibility = 6.5 * shear_modulus(case, passage.cell) / modulus(case, passage.cell);
-    compressibility.min(1.0) * (2.0 / passage.elongation(&case.mesh)).min(1.0)
+    let elongation = if passage.is_even(&case.mesh) { 1.0 } else { passage.elongation(&case.mesh) };
+    compressibility.min(1.0) * (2.0 / elongation).min(1.0)
 }
 
 /// Sets a passage's slopes to the least-squares gradient of the jumps around it, or, if they are

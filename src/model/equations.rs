@@ -151,6 +151,7 @@ impl Problem for Equations {
         let started = Instant::now();
         self.guide.linearize(&mut self.model, &mut self.assembler, x);
         self.scales.coarsen(self.guide.iterations);
+        self.scales.restrain(&self.model, self.guide.iterations);
         self.relax(x);
         self.resolution = balance::resolution(&self.model, self.assembler.jacobian(), x);
         self.assembly_seconds += started.elapsed().as_secs_f64();

@@ -39,6 +39,10 @@ impl Lag {
         (self.aperture / self.before).powi(3)
     }
 
+    pub fn is_held(&self) -> bool {
+        self.haste == 0.0
+    }
+
     fn follow(&mut self, aperture: f64) {
         let gap = (aperture / self.aperture).ln();
         let is_swing = gap.abs().min(self.gap.abs()) > 0.02 && gap.abs() > 0.5 * self.gap.abs();

@@ -1,6 +1,7 @@
 //! The sizes by which unknowns are judged. They follow what changes in a step, so that a small
 //! change on a large background is solved as well as a large one, in any units.
 
+use super::forcing::Aim;
 use super::{Model, solid};
 
 /// Changes below this share of the background stress or pressure need not be resolved further.
@@ -23,6 +24,8 @@ pub struct Scales {
     /// The largest component of the effective stress, initial or accepted.
     pub background_stress: f64,
     faintest: f64,
+    /// 1 at first. It shrinks the bound on a rise in a fracture's pressure.
+    boldness: f64,
 }
 
 /// The largest magnitudes in a vector of unknowns.
@@ -49,7 +52,7 @@ impl Model {
 impl Scales {
     pub fn new(model: &Model) -> Self {
         if !model.deforms() {
-            return Self { faintest: FAINTEST, ..Self::default() };
+            return Self { faintest: FAINTEST, boldness: 1.0, ..Self::default() };
         }
         let (mesh, numbers) = (&model.case.mesh, &model.numbers);
         let of_cell = |cell: usize| mesh.width(cell) / solid::modulus(&model.case, cell);
@@ -69,13 +72,31 @@ impl Scales {
         }
         let [low, high] = mesh.bounds();
         let reach = (high - low).max_element() / stiffest;
-        Self { compliance, reach, stiffest, background_stress: 0.0, faintest: FAINTEST }
+        Self {
+            compliance,
+            reach,
+            stiffest,
+            background_stress: 0.0,
+            faintest: FAINTEST,
+            boldness: 1.0,
+        }
     }
 
     /// Contacts that carry next to nothing can flicker for ever over a few parts in a billion of the
     /// background. So a solve that drags on is judged more and more by the background itself.
     pub fn coarsen(&mut self, iterations: usize) {
         self.faintest = (FAINTEST * 2f64.powf(iterations as f64 - 10.0)).clamp(FAINTEST, 0.1);
+    }
+
+    /// A fracture that is pumped at a given rate can leap between wide open and shut for ever, over
+    /// the pressure that just opens it. So the leaps get shorter as a solve drags on.
+    pub fn restrain(&mut self, model: &Model, iterations: usize) {
+        let is_pumped = model.wells.perforations.iter().any(|perforation| {
+            matches!(model.forcing.wells[perforation.well].aim, Aim::Rate(..))
+                && model.segment_at(perforation.site).is_some()
+        });
+        let late = if is_pumped { iterations.saturating_sub(5) } else { 0 };
+        self.boldness = 0.7f64.powf(late as f64);
     }
 
     /// The share of an update to take. A closed fracture has so little storage that fluid pumped
@@ -85,7 +106,8 @@ impl Scales {
         let in_fractures = pressures.skip(model.case.mesh.cell_count());
         let rise = in_fractures.map(|unknown| update[unknown].abs()).fold(0.0, f64::max);
         let (_, so_far) = self.changes(model, |unknown| x[unknown]);
-        let allowed = (LARGEST_RISE * self.stiffest).max(2.0 * so_far);
+        let allowed = (LARGEST_RISE * self.stiffest * self.boldness)
+            .max((0.2 + 1.8 * self.boldness) * so_far);
         if model.deforms() && rise > allowed { allowed / rise } else { 1.0 }
     }
 

@@ -4,6 +4,7 @@ use super::take;
 use crate::assembly::{Kernel, UNUSED};
 use crate::model::Model;
 use crate::model::forcing::Aim;
+use crate::model::lags::Lag;
 use residuals::Scalar;
 use residuals::kernels::fluid::phase_saturation;
 use residuals::kernels::well::{self, Bore};
@@ -53,8 +54,13 @@ impl Kernel<Model> for Perforations {
             Some(segment) => model.channel(segment, conduit).conductivity(),
             None => model.multiplier(conduit),
         };
-        let well_index =
-            model.guided([perforation.site], [conduit], upstream, conductivity) * perforation.index;
+        // A given rate cannot swing, and a held conductivity would only falsify its pressure.
+        let well_index = match forcing.aim {
+            Aim::Rate(..) if model.lags.first().is_some_and(Lag::is_held) => {
+                conductivity([conduit])
+            }
+            _ => model.guided([perforation.site], [conduit], upstream, conductivity),
+        } * perforation.index;
         let seepage = if model.tether > 0.0 { SEEPAGE } else { 0.0 };
         for index in 0..model.phases {
             let phase = fluids.phase(index);

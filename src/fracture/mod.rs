@@ -61,8 +61,10 @@ impl Network {
         is_barrier: &dyn Fn(usize, usize, Vector) -> bool,
     ) -> Network {
         let grid = Grid::new(mesh);
-        let lay = if mesh.dim == 2 { traces::lay } else { polygons::lay };
-        let mut draft = lay(&grid, outlines);
+        let mut draft = match mesh.dim {
+            2 => traces::lay(&grid, outlines, is_barrier),
+            _ => polygons::lay(&grid, outlines),
+        };
         let mut layout = Layout::new(&grid, &mut draft, is_barrier);
         let cuts = cuts::finish(&mut layout, draft.cuts, &mut draft.notices);
         let mut flow = links::connect(&layout, stencil);
@@ -100,12 +102,21 @@ impl Network {
     }
 
     /// The segments that the line from `a` to `b` passes through, in order, each with the place.
-    /// A fracture that `a` or `b` lies on counts, and one that the line lies in does not.
-    pub fn crossings(&self, mesh: &Mesh, a: Vector, b: Vector) -> Vec<(usize, Vector)> {
+    /// A fracture that `a` or `b` lies on counts, and so does one that the line lies in, to within
+    /// its `radius`.
+    pub fn crossings(&self, mesh: &Mesh, [a, b]: [Vector; 2], radius: f64) -> Vec<(usize, Vector)> {
         let slack = 1e-9 * mesh.bounds()[0].distance(mesh.bounds()[1]) + mesh.rounding();
         let beyond = slack * (b - a).normalize_or_zero();
         let mut found: Vec<(usize, Vector)> = Vec::new();
         for (index, segment) in self.segments.iter().enumerate() {
+            let holds = |facet: facet::Facet| {
+                [a, b].iter().all(|&end| facet.plane().distance(end).abs() <= radius.max(slack))
+            };
+            let nearest = a.lerp(b, facet::nearest_share([a, b], segment.centre));
+            if segment.facets().any(holds) && segment.distance(nearest) <= radius.max(slack) {
+                found.push((index, nearest));
+                continue;
+            }
             let across = segment.facets().filter(|facet| facet.normal.dot(b - a).abs() > slack);
             for point in across.filter_map(|facet| facet.pierce([a - beyond, b + beyond], slack)) {
                 let repeats = |&(other, place): &(usize, Vector)| {

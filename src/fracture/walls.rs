@@ -141,7 +141,7 @@ impl<'a> Walls<'a> {
         for segment in segments.iter().copied().chain(next) {
             for junction in &self.junctions_of[segment as usize] {
                 if self.sheet(junction.other(segment)) == barrier {
-                    if self.goes_on(barrier, segment, junction.centre()) {
+                    if self.goes_on(segment, junction.centre()) {
                         return false;
                     }
                     meets = true;
@@ -151,13 +151,15 @@ impl<'a> Walls<'a> {
         meets
     }
 
-    /// Whether a barrier goes on past a point where it meets a segment, as far as there is rock.
-    fn goes_on(&self, barrier: u32, segment: u32, point: Vector) -> bool {
+    /// Whether barriers go on past a point where they meet a segment, as far as there is rock.
+    fn goes_on(&self, segment: u32, point: Vector) -> bool {
         let near = self.boxes.near(&[point], 10.0 * self.margin).map(|index| self.facets[index]);
-        let walls: Vec<Facet> =
-            near.filter(|wall| self.sheet(wall.0) == barrier).map(|wall| wall.1).collect();
+        let is_own = |wall: u32| {
+            self.layout.is_barrier[segment as usize] && self.sheet(wall) == self.sheet(segment)
+        };
+        let walls: Vec<Facet> = near.filter(|wall| !is_own(wall.0)).map(|wall| wall.1).collect();
         // A bend that touches the fracture is no end, and a nudged centre may lie within it.
-        if walls.iter().any(|wall| wall.normal.dot(walls[0].normal) < 1.0 - 1e-6) {
+        if walls.iter().any(|wall| wall.normal.dot(walls[0].normal).abs() < 1.0 - 1e-6) {
             return true;
         }
         let mut there = self

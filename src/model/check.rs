@@ -109,15 +109,18 @@ impl Simulation {
         let scales = equations.perturbations();
         let (mut draws, mut x, mut states) = (0, Vec::new(), [0; 3]);
         let kinds = |states: [usize; 3]| states.iter().filter(|&&count| count > 0).count();
-        while draws == 0 || draws < MOST_DRAWS && (1..3).contains(&kinds(states)) {
-            let drawn = equations.lively_state(&scales, draws);
+        let mut amplitude = 1.0;
+        while draws < MOST_DRAWS && (x.is_empty() || (1..3).contains(&kinds(states))) {
+            let drawn = equations.lively_state(&scales, amplitude, draws);
             equations.evaluate(&drawn);
-            if kinds(equations.count_states()) >= kinds(states) {
+            draws += 1;
+            // A law need not hold far from the case's own state.
+            if equations.model.take_fault().is_some() && (draws < MOST_DRAWS || !x.is_empty()) {
+                amplitude *= 0.5;
+            } else if kinds(equations.count_states()) >= kinds(states) {
                 (x, states) = (drawn, equations.count_states());
             }
-            draws += 1;
         }
-        equations.model.take_fault();
         equations.evaluate(&x);
         if let Some(fault) = equations.model.take_fault() {
             return Err(refuse(format!("{fault}, in the state chosen for the check")));
@@ -184,17 +187,17 @@ impl Equations {
         scales
     }
 
-    fn lively_state(&self, scales: &[f64], seed: u64) -> Vec<f64> {
+    fn lively_state(&self, scales: &[f64], amplitude: f64, seed: u64) -> Vec<f64> {
         let (model, numbers) = (&self.model, &self.model.numbers);
         let mut x = model.accepted.x.clone();
         let mut random = crate::case::random::Stream::new(seed, 0);
         for (unknown, (x, scale)) in x.iter_mut().zip(scales).enumerate() {
             let draw = random.uniform();
             match numbers.site.find(unknown) {
-                Some((_, 1)) => *x = 0.3 + scale * draw,
+                Some((_, 1)) => *x = 0.05 + 0.9 * draw,
                 // Pressures only rise, so that those of a gas stay positive.
-                Some(_) => *x += scale * draw,
-                None => *x += scale * (2.0 * draw - 1.0),
+                Some(_) => *x += amplitude * scale * draw,
+                None => *x += amplitude * scale * (2.0 * draw - 1.0),
             }
         }
         for (well, bore) in model.wells.bores.iter().enumerate() {

@@ -88,11 +88,12 @@ impl Model {
                 doubts.push((subject, format!("at t = {time:.6e} s; give it a `pressure_limit`")));
             }
         }
-        if !self.lags.is_empty() {
-            let subject = "fractures kept opening and closing within a step,".to_string();
+        let apertures = self.lags.iter().zip(&state.values[self.numbers.aperture.all()]);
+        if apertures.map(|(held, last)| (held.aperture / last).ln().abs()).any(|gap| gap > 1e-3) {
+            let subject = "a step was not fully implicit,".to_string();
             let text = format!(
-                "first at t = {time:.6e} s. Such steps use their mean conductivity, not the final one; \
-                 a shorter time.max_step shows whether that matters"
+                "first at t = {time:.6e} s: it was so slow to converge that the fractures' \
+                 conductivities were held at their mean. A shorter time.max_step shows whether that matters"
             );
             doubts.push((subject, text));
         }

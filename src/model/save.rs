@@ -83,8 +83,13 @@ impl Simulation {
             Ok(())
         };
         let model = &mut self.equations.model;
+        // A later period of a schedule may since have given a well its first rate, or taken its last.
+        let wells = model.numbers.well_pressure.all();
+        let has_same_wells = any("well_pressure")?.len() == wells.len();
         for (name, at) in model.saved_unknowns() {
-            read(name, &mut model.accepted.x[at])?;
+            if has_same_wells || name != "well_pressure" {
+                read(name, &mut model.accepted.x[at])?;
+            }
         }
         for (name, at) in model.saved_values() {
             read(name, &mut model.accepted.values[at])?;
@@ -92,12 +97,17 @@ impl Simulation {
         read("given_pressure", &mut model.accepted.given_pressure)?;
         let Origin { x, volumetric_strain, mean_stress, separation } =
             model.origin.get_or_insert_default();
-        read("origin.unknowns", x)?;
+        match any("origin.unknowns")?.get(..wells.start) {
+            Some(others) if !has_same_wells => x[..wells.start].copy_from_slice(others),
+            _ => read("origin.unknowns", x)?,
+        }
         read("origin.volumetric_strain", volumetric_strain)?;
         read("origin.mean_stress", mean_stress)?;
         read("origin.separation", separation)?;
-        self.trend = vec![0.0; if any("trend")?.is_empty() { 0 } else { model.accepted.x.len() }];
-        read("trend", &mut self.trend)?;
+        if has_same_wells && !any("trend")?.is_empty() {
+            self.trend = vec![0.0; model.accepted.x.len()];
+            read("trend", &mut self.trend)?;
+        }
 
         let (mut ledger, mut clock, mut counts) = ([[0.0; 2]; 3], [0.0; 3], [0.0; 3]);
         let (mut seconds, mut last) = ([0.0; 2], [0.0; 4]);

@@ -18,6 +18,8 @@ const EASY: usize = 3;
 const LABORIOUS: usize = 25;
 /// After this many iterations the fractures' conductivities are held. Each retry halves it.
 const PATIENCE: usize = 40;
+/// Progress is judged after this many failed steps.
+const STALLING: usize = 50;
 
 /// A case, and the state that it has reached.
 ///
@@ -51,6 +53,10 @@ pub struct Simulation {
     /// Without what the solvers count themselves.
     pub(super) statistics: Statistics,
     warnings: Vec<String>,
+    /// Whether the linear solver holds the factors of a step that was given up.
+    is_disturbed: bool,
+    /// The count of failed steps, and the time, when progress was last judged.
+    milestone: Option<(usize, f64)>,
 }
 
 pub(super) fn newton_for(equations: &Equations) -> Result<Newton, Error> {
@@ -97,6 +103,8 @@ impl Simulation {
             pending: Record::default(),
             statistics: Statistics { unknowns, ..Statistics::default() },
             warnings,
+            is_disturbed: false,
+            milestone: None,
         };
         simulation.close_record(0.0);
         simulation.equations.assembly_seconds = 0.0;
@@ -214,7 +222,13 @@ impl Simulation {
                 Some(_) => self.advance(stop)?,
                 None => self.settle(stop)?,
             };
+        self.is_disturbed |= !finished;
         Ok(finished.then_some(&self.record))
+    }
+
+    /// Whether a checkpoint made now would go on with the same bits as an unbroken run.
+    pub(crate) fn is_resumable(&self) -> bool {
+        !self.is_disturbed
     }
 
     fn start_unless(&mut self, stop: &AtomicBool) -> Result<bool, Error> {
@@ -282,10 +296,26 @@ impl Simulation {
                     self.count_failure();
                     if !clock.reject(time, self.pending.failed_attempts) {
                         return Err(failed(self.equations.model.explain(&failure)));
+                    } else if self.has_stalled(&clock) {
+                        let why = self.equations.model.explain(&failure);
+                        return Err(failed(format!(
+                            "{STALLING} steps have failed while the run hardly advanced; in the last, {why}"
+                        )));
                     }
                 }
             }
         }
+    }
+
+    /// Whether steps keep failing between ones too short ever to finish the run.
+    fn has_stalled(&mut self, clock: &Clock) -> bool {
+        let now = (self.statistics.failed_steps, clock.state.time);
+        let (failures, time) = *self.milestone.get_or_insert(now);
+        if now.0 < failures + STALLING {
+            return false;
+        }
+        self.milestone = Some(now);
+        now.1 < 1.5 * time && clock.progress(now.1 - time) < 0.02
     }
 
     /// Carries on the last step's change, but by no more than itself: as steps grow, most

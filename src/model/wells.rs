@@ -107,8 +107,8 @@ fn openings(case: &Case, network: &Network, well: &Well) -> Result<Vec<Opening>,
                 let segment = network.nearest_segment(*fracture, point).ok_or_else(|| {
                     let name = &case.fractures.outlines[*fracture].name;
                     format!(
-                        "perforates fracture \"{name}\", which lies outside the grid or was merged \
-                         into another; name a fracture that is in the grid"
+                        "perforates fracture \"{name}\", which lies outside the grid or has no \
+                         size; name a fracture that is in the grid"
                     )
                 })?;
                 open(Site::Segment(segment as u32), point, Vector::ZERO);
@@ -119,7 +119,9 @@ fn openings(case: &Case, network: &Network, well: &Well) -> Result<Vec<Opening>,
                 for (cell, entry, exit) in mesh.cells_along(stretch[0], stretch[1]) {
                     open(Site::Cell(cell as u32), entry.midpoint(exit), (exit - entry).abs());
                 }
-                for (segment, point) in network.crossings(mesh, stretch[0], stretch[1]) {
+                for (segment, point) in
+                    network.crossings(mesh, [stretch[0], stretch[1]], well.radius)
+                {
                     open(Site::Segment(segment as u32), point, Vector::ZERO);
                 }
             }

@@ -61,6 +61,10 @@ impl Recorder {
         let folder = &self.folder;
         let later_frames = vtk::frame_files(folder, self.past.vtk_times.len());
         let mut needed = vec![SUMMARY, HISTORY, NODES, CELLS, FRACTURES];
+        // Without mechanics the nodes are a bare list of points, such as a user may have too.
+        if folder.is_marked(HISTORY.name, HISTORY.marks) != Some(true) {
+            folder.require_free(NODES.name, &NODES.marks[..2])?;
+        }
         needed.extend(self.view.is_some().then_some(REPORT));
         needed.extend(self.series.is_some().then_some(COLLECTION));
         needed.iter().try_for_each(|entry| folder.require_free(entry.name, entry.marks))?;
@@ -130,7 +134,10 @@ impl Recorder {
         error: Option<&Error>,
     ) -> Result<(), Error> {
         self.timed(|recorder| {
-            recorder.save(simulation)?;
+            match simulation.is_resumable() {
+                true => recorder.save(simulation)?,
+                false => recorder.write_lists(simulation)?,
+            }
             tables::write_state(&recorder.folder, simulation, &simulation.fields())?;
             recorder.report(simulation, status, error)
         })?;

@@ -194,6 +194,22 @@ fn check_not_transposed(table: &Table, request: &Request) -> Result<()> {
     }
 }
 
+/// Keywords that change the flow in Eclipse, and not here.
+const MODIFIERS: [&str; 8] =
+    ["ACTNUM", "NTG", "MULTX", "MULTY", "MULTZ", "MULTPV", "MULTFLT", "INCLUDE"];
+const PARTIAL_EDITS: [&str; 5] = ["OPERATE", "MULTIREG", "ADDREG", "EQUALREG", "COPYREG"];
+
+/// Those of `names` that begin a line.
+fn unread<'a>(text: &str, names: &[&'a str]) -> Vec<&'a str> {
+    let mut found = Vec::new();
+    for word in text.lines().filter_map(|line| line.split_whitespace().next()) {
+        let name =
+            names.iter().find(|name| word.eq_ignore_ascii_case(name) && !found.contains(*name));
+        found.extend(name);
+    }
+    found
+}
+
 fn from_eclipse(text: &str, request: &Request) -> Result<Values> {
     let (own, unit) = match request.property {
         Property::Porosity => (&ARRAYS[3..], None),
@@ -210,9 +226,14 @@ fn from_eclipse(text: &str, request: &Request) -> Result<Values> {
                 edit(name, record, in_box, own, &mut arrays, request)?;
             }
         } else if let Some(first) = given.insert(name.clone(), *line) {
+            let cure =
+                match unread(text, &PARTIAL_EDITS).first().copied().or(in_box.then_some("BOX")) {
+                    Some(edit) => format!("{edit} is not supported, so give the whole array once"),
+                    None => "keep one".to_owned(),
+                };
             return Err(Fault::at(
                 *line,
-                format!("{name} is given twice, first on line {first}; keep one"),
+                format!("{name} is given twice, first on line {first}; {cure}"),
             ));
         } else {
             arrays.insert(name.clone(), array(&keyword, request)?);
@@ -223,6 +244,12 @@ fn from_eclipse(text: &str, request: &Request) -> Result<Values> {
         return Err(Fault::whole(format!("has no {} keyword; INCLUDE is not followed", own[0])));
     };
     let mut values = Values { axes: vec![first], unit, is_eclipse: true, notes: Vec::new() };
+    let skipped = unread(text, &[&MODIFIERS[..], &PARTIAL_EDITS].concat());
+    if !skipped.is_empty() {
+        values
+            .notes
+            .push(format!("no effect from {}, which porofrac does not read", skipped.join(", ")));
+    }
     let others: &[(&str, &str)] = match (request.property, request.counts.len()) {
         (Property::Porosity, _) => &[],
         (_, 3) => &[("ky", "PERMY"), ("kz", "PERMZ")],

@@ -133,3 +133,14 @@ proptest! {
         prop_assert!(!leaks(&mesh, &network, 1, [Vector::ZERO, 5.0 * Vector::Z]));
     }
 }
+
+#[test]
+fn a_barrier_given_in_two_pieces_is_tight_where_other_traces_end_on_their_joint() {
+    let (mesh, joint) = (cube(2, 10.0, 10), [6.2, 5.3]);
+    for barrier_ends in [[[4.3, 0.0], [4.3, 10.0]], [[9.0, 0.0], [5.0, 10.0]]] {
+        let ends = [barrier_ends, [[1.0, 5.3], [9.0, 8.8]]].concat();
+        let lines: Vec<_> = ends.iter().map(|&end| polyline(&[end, joint])).collect();
+        let network = cut_with_barriers(&mesh, &lines, 2);
+        assert!(!leaks(&mesh, &network, 2, [xy(0.5, 5.0), xy(9.5, 5.0)]));
+    }
+}

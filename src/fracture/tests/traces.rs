@@ -217,12 +217,13 @@ fn map_coordinates_change_nothing() {
 #[test]
 fn a_well_path_meets_each_fracture_once() {
     let network = on_base(&[&F, &[[3.0, 7.0], [7.0, 7.0]]]);
-    let found = network.crossings(&cube(2, 10.0, 10), xy(5.0, 7.0), xy(5.0, 0.0));
+    let found = network.crossings(&cube(2, 10.0, 10), [xy(5.0, 7.0), xy(5.0, 0.0)], 0.1);
     let fractures: Vec<u32> =
         found.iter().map(|&(segment, _)| network.segments[segment].fracture).collect();
     assert_eq!(fractures, [1, 0]);
     assert!(found[1].1.distance(xy(5.0, 5.5)) < 1e-12);
-    assert!(network.crossings(&cube(2, 10.0, 10), xy(0.0, 5.5), xy(9.0, 5.5)).is_empty());
+    let along = |y| network.crossings(&cube(2, 10.0, 10), [xy(0.0, y), xy(9.0, y)], 0.1).len();
+    assert_eq!([along(5.5), along(5.55), along(5.7)], [4, 4, 0]);
 }
 
 fn meshes() -> [Mesh; 2] {

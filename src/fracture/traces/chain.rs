@@ -83,8 +83,14 @@ impl Chain {
     }
 }
 
-pub fn join(grid: &Grid, strands: Vec<Vec<Edge>>, notices: &mut Notices) -> Vec<Chain> {
-    let partners = pair_ends(grid, &strands, notices);
+/// `seals` says whether an edge is a barrier at its end.
+pub fn join(
+    grid: &Grid,
+    strands: Vec<Vec<Edge>>,
+    seals: &dyn Fn(&Edge) -> bool,
+    notices: &mut Notices,
+) -> Vec<Chain> {
+    let partners = pair_ends(grid, &strands, seals, notices);
     let mut used = vec![false; strands.len()];
     let mut chains = Vec::with_capacity(strands.len());
     for strand in 0..strands.len() {
@@ -112,8 +118,14 @@ pub fn join(grid: &Grid, strands: Vec<Vec<Edge>>, notices: &mut Notices) -> Vec<
 }
 
 /// The end that continues each end, where strand `s` starts at end `2 s` and stops at `2 s + 1`.
-/// Of several that meet at a point, the straightest pairs go first.
-fn pair_ends(grid: &Grid, strands: &[Vec<Edge>], notices: &mut Notices) -> Vec<Option<usize>> {
+/// Of several that meet at a point, pairs of barriers go first, so that no joint leaks; then
+/// the straightest.
+fn pair_ends(
+    grid: &Grid,
+    strands: &[Vec<Edge>],
+    seals: &dyn Fn(&Edge) -> bool,
+    notices: &mut Notices,
+) -> Vec<Option<usize>> {
     let outwards = strands.iter().flat_map(|edges| [edges[0].reversed(), edges[edges.len() - 1]]);
     let ends: Vec<Edge> = outwards.collect();
     let gap = |[a, b]: [usize; 2]| ends[a].ends[1].distance(ends[b].ends[1]);
@@ -132,6 +144,7 @@ fn pair_ends(grid: &Grid, strands: &[Vec<Edge>], notices: &mut Notices) -> Vec<O
         can_turn && gap([a, b]) <= grid.tolerance && (is_nearer_end || a / 2 == b / 2)
     });
     pairs.sort_by(|&a, &b| straightness(b).total_cmp(&straightness(a)));
+    pairs.sort_by_cached_key(|pair| !pair.iter().all(|&end| seals(&ends[end])));
     let mut partners = vec![None; ends.len()];
     for [a, b] in pairs {
         if partners[a].is_none() && partners[b].is_none() {

@@ -14,10 +14,20 @@ use chain::Chain;
 use passages::Passage;
 use walk::Visit;
 
-pub fn lay(grid: &Grid, outlines: &[Outline]) -> Draft {
+pub fn lay(
+    grid: &Grid,
+    outlines: &[Outline],
+    is_barrier: &dyn Fn(usize, usize, Vector) -> bool,
+) -> Draft {
     let mut draft = Draft { sizes: vec![0.0; outlines.len()], ..Draft::default() };
     let strands = overlaps::strands(grid, outlines, &mut draft.notices);
-    let chains = chain::join(grid, strands, &mut draft.notices);
+    let seals = |edge: &chain::Edge| {
+        let cell = grid.mesh.locate(edge.ends[1]);
+        cell.is_some_and(|cell| {
+            is_barrier(edge.fracture as usize, cell, super::facet::left_of(edge.direction()))
+        })
+    };
+    let chains = chain::join(grid, strands, &seals, &mut draft.notices);
     let laid: Vec<Laid> =
         (0..).zip(chains).map(|(sheet, chain)| Laid::new(grid, sheet, chain, &mut draft)).collect();
     junctions::add(grid, &laid, &mut draft);

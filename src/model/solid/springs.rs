@@ -9,9 +9,9 @@
 use super::element::{Across, Step};
 use super::passage::{Passage, Passages};
 use super::tips::Rim;
-use super::{Coupling, Solid, Target, Terms, shear_modulus, stiffness};
+use super::{Coupling, Solid, Target, Terms, plane_modulus, shear_modulus, stiffness};
 use crate::case::Case;
-use crate::mesh::{Mesh, NONE, Vector};
+use crate::mesh::{Face, Mesh, NONE, Vector, bounding_box};
 use nalgebra::DMatrix;
 use residuals::Tensor;
 use residuals::kernels::momentum;
@@ -20,6 +20,10 @@ use std::ops::Range;
 
 /// The least stiffness left to any jump, in units of the shear modulus over the cell's width.
 const MARGIN: f64 = 0.2;
+/// Between cuts that lie side by side, in units of the plane-strain modulus over the cell's width.
+const SIDE_SPRING: f64 = 0.3;
+/// That spring fades out where the squared cosine between the step and the normal falls to this.
+const SIDEWAYS: f64 = 0.6;
 
 pub(super) fn add(
     solid: &mut Solid,
@@ -30,31 +34,43 @@ pub(super) fn add(
 ) {
     let (mut index, anchors) = (0, anchors(&case.mesh, passages));
     for in_cell in passages.all.chunk_by(|a, b| a.cell == b.cell) {
-        let spring = missing_stiffness(case, in_cell, index);
+        let spring = missing_stiffness(case, in_cell, index).max(0.0);
         for passage in in_cell {
-            if spring > 0.0 {
-                let ends = passage.tips.len() as f64 + anchors[index];
-                let mut terms: Terms = smallvec![(constants[index], -spring * ends)];
-                for &next in &passage.neighbours {
-                    let distance = passage.centre.distance(passages.all[next].centre);
-                    let weight = spring * 0.5 / (distance / passage.width).max(0.2);
-                    terms.push((constants[next], weight));
-                    terms[0].1 -= weight;
-                }
-                for point in points[index].clone() {
-                    solid.points[point].stiffness += spring;
-                    let target = Target::Traction(point as u32);
-                    solid.couplings.push(Coupling { target, terms: terms.clone() });
-                }
+            let ends = passage.tips.len() as f64 + anchors[index];
+            let mut terms: Terms = smallvec![(constants[index], -spring * ends)];
+            let mut stiffest: f64 = 0.0;
+            for &next in &passage.neighbours {
+                let other = &passages.all[next];
+                let link = spring + beside(case, passage, other);
+                let weight =
+                    link * 0.5 / (passage.centre.distance(other.centre) / passage.width).max(0.2);
+                terms.push((constants[next], weight));
+                terms[0].1 -= weight;
+                stiffest = stiffest.max(link);
+            }
+            for point in points[index].clone().filter(|_| stiffest.max(spring) > 0.0) {
+                solid.points[point].stiffness += stiffest.max(spring);
+                let target = Target::Traction(point as u32);
+                solid.couplings.push(Coupling { target, terms: terms.clone() });
             }
             index += 1;
         }
     }
 }
 
+/// Where a fracture steps sideways from one row of cells to the next, its two cuts lie side by side,
+/// and the opening of one squeezes the other where it should prise it open. This spring joins them.
+fn beside(case: &Case, passage: &Passage, next: &Passage) -> f64 {
+    let step = (case.mesh.centres[next.cell] - case.mesh.centres[passage.cell]).normalize_or_zero();
+    let facing = step.dot(passage.plane.normal) * step.dot(next.plane.normal);
+    let share = (facing - SIDEWAYS).max(0.0) / (1.0 - SIDEWAYS);
+    share * SIDE_SPRING * plane_modulus(case, passage.cell) / passage.width
+}
+
 /// For each passage, one over the square of its fracture's length in cells, which is how stiff a
 /// chain of springs is with both ends held. A fracture that ends on others has no tip to hold it.
-/// One that reaches the boundary may have to slide freely, and gets zero.
+/// One that reaches the boundary may have to slide freely, and gets zero. Only its strike counts, so
+/// that a section and its extrusion agree.
 fn anchors(mesh: &Mesh, passages: &Passages) -> Vec<f64> {
     let (mut anchors, mut is_seen) =
         (vec![0.0; passages.all.len()], vec![false; passages.all.len()]);
@@ -68,12 +84,19 @@ fn anchors(mesh: &Mesh, passages: &Passages) -> Vec<f64> {
         }
         let reaches_boundary = chain.iter().any(|&index| {
             let passage = &passages.all[index];
-            let mut rims = (0..2 * mesh.dim).filter_map(|place| Rim::at(mesh, passage, place));
-            passage.hosts.is_empty() && rims.any(|rim| mesh.faces[rim.face].cells[1] == NONE)
+            let rims = (0..2 * mesh.dim).filter_map(|place| Rim::at(mesh, passage, place));
+            let is_exit = |face: &Face| {
+                face.cells[1] == NONE && face.normal.dot(passage.frame[2].into()).abs() < 0.999
+            };
+            passage.hosts.is_empty() && rims.map(|rim| &mesh.faces[rim.face]).any(is_exit)
         });
-        if !reaches_boundary {
-            let length = (chain.len() as f64).powf(1.0 / (mesh.dim - 1) as f64);
-            chain.iter().for_each(|&index| anchors[index] = length.powi(-2));
+        if !reaches_boundary && !chain.is_empty() {
+            let dip = Vector::from(passages.all[seed].frame[2]);
+            let across_dip = chain.iter().map(|&index| passages.all[index].centre.reject_from(dip));
+            let [low, high] = bounding_box(across_dip);
+            for &index in &chain {
+                anchors[index] = (1.0 + low.distance(high) / passages.all[index].width).powi(-2);
+            }
         }
     }
     anchors

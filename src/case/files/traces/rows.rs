@@ -206,6 +206,19 @@ fn without_header(table: &Table, dim: usize, notes: &mut Vec<String>) -> Result<
         }
         notes.push(format!("each row is taken as a polyline of {} points", width / 2));
     }
+    let counts_from =
+        |start| rows.iter().zip(start..).all(|(row, k): (_, usize)| row.cell(0) == k.to_string());
+    if has_id
+        && width == 5
+        && dim == 2
+        && is_numeric(first.cell(0))
+        && !counts_from(0)
+        && !counts_from(1)
+    {
+        notes.push(
+            "the first of its five columns is taken as an id; a header can say otherwise".into(),
+        );
+    }
     let piece = |row: &Row| {
         let start = usize::from(has_id);
         let key = tidy_name(row.cell(0)).filter(|_| has_id);

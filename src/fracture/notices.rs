@@ -21,7 +21,7 @@ impl Change {
     fn text(self) -> &'static str {
         match self {
             Change::Empty => "fractures with no length or area are left out",
-            Change::Outside => "fractures outside the grid are left out",
+            Change::Outside => "fractures that are minute or outside the grid are left out",
             Change::Clipped => "fractures that reach beyond the grid are clipped to it",
             Change::Merged => "fractures that overlap are merged, so the shared part counts once",
             Change::Joined => "fractures less than a thousandth of a cell apart are joined",

@@ -120,6 +120,10 @@ impl Guide {
             .iter_mut()
             .zip(saturations(model, x))
             .for_each(|(leash, now)| leash.follow(now));
+        // Saturations swing because apertures do, and leashing them then only slows the fractures.
+        if self.lags.are_leaping() {
+            self.leashes.iter_mut().for_each(|leash| leash.swings = 0.0);
+        }
         self.iterations += 1;
     }
 

@@ -3,6 +3,8 @@
 
 /// The iteration is far from the solution while an update changes an aperture by this share.
 const FAR: f64 = 0.2;
+/// An aperture leaps when its logarithm is this far from its lag's.
+const LEAP: f64 = 0.3;
 /// The least share of its gap that a lag closes in an iteration.
 const LEAST_HASTE: f64 = 0.15;
 /// The most that a lag's logarithm falls in an iteration. A fracture that an update has shut by
@@ -99,6 +101,11 @@ impl Lags {
             self.tighten();
         }
         gap > self.bound()
+    }
+
+    /// Whether the last update made some aperture leap.
+    pub fn are_leaping(&self) -> bool {
+        self.all.iter().any(|lag| lag.gap.abs() > LEAP)
     }
 
     /// Keeps the iteration far for longer. It is called each time that it came near and left again.

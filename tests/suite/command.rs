@@ -132,11 +132,13 @@ fn a_new_run_clears_an_earlier_one_s_results_and_nothing_else() {
 
 #[test]
 fn a_run_does_not_overwrite_a_file_that_only_shares_a_result_s_name() {
-    let desk = Desk::new();
-    desk.write("fractures.csv", "x1,y1,x2,y2\n1,1,5,6\n");
-    let before = desk.files("");
-    desk.run(".", &[]).expect(2, &["fractures.csv", "--out"]);
-    assert!(desk.files("") == before);
+    for (name, text) in [("fractures.csv", "x1,y1,x2,y2\n1,1,5,6\n"), ("nodes.csv", "x,y\n1,2\n")] {
+        let desk = Desk::new();
+        desk.write(name, text);
+        let before = desk.files("");
+        desk.run(".", &[]).expect(2, &[name, "--out"]);
+        assert!(desk.files("") == before);
+    }
 }
 
 #[test]

@@ -143,6 +143,16 @@ fn a_later_end_continues_a_finished_run() {
 }
 
 #[test]
+fn a_resumed_run_may_add_to_a_schedule_s_future() {
+    let desk = Desk::new();
+    let later = ["--set", r#"wells[0].schedule=[{"from": "1.5 h", "mass_rate": 1e-3}]"#];
+    desk.run("whole", &later).expect(0, &[]);
+    desk.run("out", &FIRST_HOUR).expect(0, &[]);
+    desk.run("out", &[&["--resume"], &later[..]].concat()).expect(0, &["resuming at 1 h"]);
+    assert_same_fields(&desk, 1e-5);
+}
+
+#[test]
 fn another_grid_or_other_physics_is_refused_by_name() {
     let desk = Desk::new();
     desk.run("out", &FIRST_HOUR).expect(0, &[]);

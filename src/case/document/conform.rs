@@ -33,6 +33,12 @@ impl Document {
         match (shape, &mut *value) {
             (Shape::Either(shapes), _) => {
                 let meant = shapes.iter().find(|shape| shape.resembles(value));
+                let is_formula = value.as_str().is_some_and(|text| text.contains(['*', '(']))
+                    && meant.is_some_and(|meant| scalar(value, meant).is_err());
+                if is_formula && shapes.iter().any(|shape| matches!(shape, Shape::Law(_))) {
+                    let cure = r#"write a formula as {"model": "formula", "value": "..."}"#;
+                    return Err(self.mismatch(value, path, cure));
+                }
                 match meant.or_else(|| shapes.iter().find(|shape| shape.has_type_of(value))) {
                     Some(meant) => self.fit(value, meant, path),
                     None => Err(self.mismatch(value, path, &must_be(shape))),

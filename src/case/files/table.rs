@@ -16,6 +16,8 @@ pub struct Table<'a> {
     pub rows: Vec<Row<'a>>,
     /// The first line like `#3,...`, which was taken as a comment and may be a row named so.
     pub commented_row: Option<usize>,
+    /// The last line, if it was taken as a row of totals and left out.
+    pub summary_row: Option<usize>,
     pub separator: Separator,
     pub notation: Notation,
 }
@@ -71,11 +73,12 @@ impl<'a> Table<'a> {
                 rows.push(row);
             }
         }
-        rows.pop_if(|row| row.is_summary());
+        let summary_row = rows.pop_if(|row| row.is_summary()).map(|row| row.line);
         let cells = rows.iter().flat_map(|row| &row.cells).map(|cell| cell.as_ref());
         let notation = Notation::of(cells, separator == Separator::Mark(b';'));
         let title = title.filter(|_| header.is_none());
-        let mut table = Self { header, title, rows, commented_row, separator, notation };
+        let mut table =
+            Self { header, title, rows, commented_row, summary_row, separator, notation };
         table.drop_padding();
         table
     }

@@ -50,6 +50,7 @@ fn every_layout_gives_the_same_two_segments() {
         "#FID, PT_X, PT_Y\n1,1.5,2\n1,3,4\n2,5,6\n2,7,8.25",
         "northing\teasting\ttrace\n2\t1.5\ta\n6\t5\tb\n4\t3\ta\n8.25\t7\tb",
         "1 1.5 2\n1 3 4\n2 5 6\n2 7 8.25",
+        "1.0000e+00 1.5000e+00 2.0000e+00 3.0000e+00 4.0000e+00\n2.0000e+00 5 6 7 8.25",
         "1.5 2\n3 4\n\n5 6\n7 8.25",
         GEOJSON,
     ];

@@ -66,6 +66,24 @@ fn the_flow_path_is_never_broken_near_nodes() {
     }
 }
 
+/// Tight rock takes no fluid, so the well's pressure reaches both tips unless a cut is squeezed shut.
+#[test]
+fn a_fracture_that_steps_between_rows_of_cells_opens_all_along() {
+    let tight = Trial::block().with(json!({
+        "grid": { "cells": [40, 40] }, "rock": { "permeability": 1e-21 },
+    }));
+    for rise in [0.35, 0.9, 1.7, 2.6, 3.75] {
+        let trace = json!([[[2.03, 3.11], [8.03, 3.11 + rise]]]);
+        for trial in stimulated(&tight.with_traces(&trace)).enrichments() {
+            let fractures = trial.run().fields.fractures;
+            let inner = 3..fractures.opening.len() - 3;
+            let widest = largest(&fractures.opening);
+            assert!(fractures.opening[inner].iter().all(|&opening| opening > 0.1 * widest));
+            assert_fields_close(&fractures.pressure, &vec![1.8e7; fractures.pressure.len()], 1e-3);
+        }
+    }
+}
+
 #[test]
 fn a_fracture_is_clipped_to_the_grid_or_left_out_by_name() {
     for trial in Trial::block().inflated().enrichments() {

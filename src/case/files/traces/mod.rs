@@ -76,8 +76,11 @@ fn tidy_name(text: &str) -> Option<String> {
     let whole = text.split_once(['.', ',']).filter(|(whole, zeros)| {
         whole.parse::<u64>().is_ok() && zeros.bytes().all(|digit| digit == b'0')
     });
+    // As NumPy writes a whole number by default.
+    let in_full = text.parse::<f64>().ok().filter(|it| text.contains("e+") && it.fract() == 0.0);
+    let in_full = in_full.filter(|_| text.contains('.')).map(|number| number.to_string());
     let name = whole
-        .map_or(text, |(whole, _)| whole)
+        .map_or(in_full.as_deref().unwrap_or(text), |(whole, _)| whole)
         .replace(|it: char| it.is_control() || it.is_whitespace(), " ");
     (!name.is_empty()).then_some(name)
 }

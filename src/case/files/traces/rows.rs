@@ -31,6 +31,9 @@ pub fn parse(text: &str, dim: usize) -> Result<Traces> {
         format!("line {line} is taken as a comment; a name that starts with # goes in quotes")
     };
     let mut notes = Vec::from_iter(table.commented_row.map(commented));
+    let summed =
+        |line| format!("line {line} is taken as a row of totals; rename it if it is a trace");
+    notes.extend(table.summary_row.map(summed));
     let pieces = match &table.header {
         Some(header) => {
             table.check_widths()?;

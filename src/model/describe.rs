@@ -7,6 +7,9 @@ use crate::solver::linear::{self, Part, Structure};
 use crate::solver::newton::Failure;
 use std::collections::BTreeSet;
 
+/// In Pa. It is above the strength of most rock.
+const ENORMOUS_CAPILLARITY: f64 = 5e7;
+
 /// The blocks of the Jacobian, by the name of the residual and of the unknown.
 pub const BLOCKS: [(&str, &str); 7] = [
     ("momentum", "displacement"),
@@ -97,7 +100,21 @@ impl Model {
             );
             doubts.push((subject, text));
         }
+        doubts.extend((time == 0.0).then(|| self.enormous_capillarity()).flatten());
         doubts
+    }
+
+    /// A steep curve gives one at its residual saturation, where many cases start.
+    fn enormous_capillarity(&self) -> Option<(String, String)> {
+        let cells = (0..self.case.mesh.cell_count()).filter(|_| self.phases == 2);
+        let fluids = cells.map(|cell| self.fluids_in(cell, &self.accepted.x));
+        let largest = fluids.map(|it| it.properties.capillary_pressure).fold(0.0, f64::max);
+        let text = format!(
+            "{:.0} MPa, which the rock feels and which may stop the run; start further above the \
+             residual saturation, or raise the capillary law's `cutoff`",
+            largest / 1e6
+        );
+        (largest > ENORMOUS_CAPILLARITY).then(|| ("the initial capillary pressure is".into(), text))
     }
 
     /// The first impossible value that a law has returned since the last call.

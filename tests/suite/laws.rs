@@ -241,6 +241,19 @@ fn a_column_settles_to_capillary_equilibrium() {
     }
 }
 
+/// At the cutoff the curve is `10⁴ p₀`, and its tangent triples that by the residual saturation.
+#[test]
+fn a_start_at_an_enormous_capillary_pressure_is_doubted() {
+    let steep = json!({"model": "van_genuchten", "pressure_scale": 1e4, "n": 1.5});
+    let warnings = |saturation| {
+        let case = settling([1.0, 1.0], [1, 2], saturation)
+            .set("fluids.capillary_pressure", steep.clone());
+        start(case).warnings().join("\n")
+    };
+    assert!(warnings(0.0).contains("the initial capillary pressure is 300 MPa"));
+    assert_eq!(warnings(0.2), "");
+}
+
 /// At one capillary pressure, saturations are as the squares of the entry pressures.
 #[test]
 fn regions_and_fractures_keep_their_own_capillary_curves() {

@@ -116,3 +116,9 @@ fn saturation_tables_come_from_swof_or_columns() {
     assert_refused(with_tables(&SWOF.replace("0.4", "0.1"), &[]), &["data:4:", "rise"]);
     assert_refused(with_tables(&SWOF.replace("0.5 ", ""), &[]), &["data:4:", "four values"]);
 }
+
+#[test]
+fn a_bare_formula_where_a_law_may_go_is_told_its_form() {
+    let bare = base(&["fluids.wetting.viscosity=1e-3*(1 + 1e-8*p)"]);
+    assert_refused(bare, &["fluids.wetting.viscosity", r#"{"model": "formula""#]);
+}

@@ -195,6 +195,7 @@ impl Problem for Equations {
     fn limit(&self, x: &[f64], update: &mut [f64]) {
         let (model, residual) = (&self.model, self.assembler.residual());
         let share = self.scales.trusted_share(model, x, update);
+        let share = share.min(self.guide.trusted_share(model, x, update));
         update.iter_mut().for_each(|change| *change *= share);
         for site in (0..model.sites()).filter(|_| model.phases == 2) {
             let (row, reach) = (model.numbers.site.at(site, 1) as usize, self.guide.reach(site));

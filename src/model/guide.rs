@@ -25,6 +25,12 @@ const SATURATION_CHOP: f64 = 0.2;
 pub const TETHER: f64 = 1e-8;
 /// Far from the solution there is more, so that the block does not shoot through its neighbours.
 const FAR_TETHER: f64 = 1e-4;
+/// More still slows the opening of long fractures, so it waits until half of the patience is spent.
+const LATE_TETHER: f64 = 1e-2;
+/// After this many iterations, the jumps are taken to have found their order of size.
+const SIZED: usize = 5;
+/// A jump may always change by this share of the grid's size.
+const SMALL_JUMP: f64 = 1e-4;
 
 /// What the earlier linearizations of this solve saw.
 #[derive(Default)]
@@ -127,6 +133,25 @@ impl Guide {
         self.iterations += 1;
     }
 
+    /// The share of an update to take, so that fluid does not throw a loose block about: no jump
+    /// changes by more than the largest that there is.
+    pub fn trusted_share(&self, model: &Model, x: &[f64], update: &[f64]) -> f64 {
+        if self.iterations <= SIZED || model.phases == 0 {
+            return 1.0;
+        }
+        let largest = |values: &[f64]| {
+            values[model.numbers.jump.all()].iter().fold(0.0, |most: f64, w| most.max(w.abs()))
+        };
+        let [low, high] = model.case.mesh.bounds();
+        let allowed =
+            largest(x).max(largest(&model.accepted.x)).max(SMALL_JUMP * low.distance(high));
+        (allowed / largest(update)).min(1.0)
+    }
+
+    pub fn has_held_conductivities(&self) -> bool {
+        self.lags.are_held
+    }
+
     /// How many times the last update raised some fracture's conductivity.
     pub fn surge(&self) -> f64 {
         self.lags.all.iter().map(Lag::surge).fold(1.0, f64::max)
@@ -160,7 +185,8 @@ impl Guide {
             model.lags.clone_from(&self.lags.all);
         }
         if self.is_far {
-            model.tether = FAR_TETHER;
+            let is_late = self.patience.is_some_and(|patience| 2 * self.iterations >= patience);
+            model.tether = if is_late { LATE_TETHER } else { FAR_TETHER };
             for (site, fluids) in model.fluids.iter_mut().enumerate() {
                 if self.leashes.get(site).is_some_and(Leash::is_taut) {
                     continue;

@@ -9,7 +9,7 @@ const LEAP: f64 = 0.3;
 const LEAST_HASTE: f64 = 0.15;
 /// The most that a lag's logarithm falls in an iteration. A fracture that an update has shut by
 /// mistake would otherwise trap its fluid, at an enormous pressure.
-const FASTEST_FALL: f64 = 0.3;
+const FASTEST_FALL: f64 = 0.5;
 /// Near the solution, this many iterations without progress mean that there is none nearby: a
 /// fracture is about to snap open or shut, and only the lagged iteration follows it there.
 const STALLED: usize = 4;
@@ -23,7 +23,9 @@ pub struct Lag {
     /// At the last linearization.
     pub before: f64,
     /// The share of a change in the true aperture that this one takes on.
-    pub haste: f64,
+    haste: f64,
+    /// Whether the last update made it rise, and the one before did not.
+    has_turned_up: bool,
     /// The logarithm of the true aperture over this one, when they were last compared.
     gap: f64,
     swings: f64,
@@ -33,7 +35,14 @@ pub struct Lag {
 
 impl Lag {
     fn at(aperture: f64, haste: f64) -> Self {
-        Self { aperture, before: aperture, haste, gap: 0.0, swings: 0.0, mean: aperture }
+        let (before, mean) = (aperture, aperture);
+        Self { aperture, before, haste, has_turned_up: false, gap: 0.0, swings: 0.0, mean }
+    }
+
+    /// Its slope in the true aperture. A fracture that is starting to open has none: opening would
+    /// feed on itself so strongly that the linearized answer is to close.
+    pub fn slope(&self) -> f64 {
+        if self.has_turned_up { 0.0 } else { self.haste }
     }
 
     /// How many times the last update raised the conductivity.
@@ -53,6 +62,7 @@ impl Lag {
         } else if is_swing {
             self.swings += 1.0;
         }
+        self.has_turned_up = gap > 0.0 && self.gap <= 0.0;
         self.gap = gap;
         self.haste = 0.5f64.powf(self.swings - 1.0).clamp(LEAST_HASTE, 1.0);
         self.before = self.aperture;
@@ -81,7 +91,7 @@ impl Lags {
             self.all = apertures.iter().map(|&aperture| Lag::at(aperture, 1.0)).collect();
         }
         for (lag, &now) in self.all.iter_mut().zip(apertures).filter(|_| !self.are_held) {
-            (lag.aperture, lag.before, lag.haste) = (now, now, 1.0);
+            (lag.aperture, lag.before, lag.haste, lag.has_turned_up) = (now, now, 1.0, false);
         }
     }
 

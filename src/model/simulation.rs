@@ -276,10 +276,8 @@ impl Simulation {
             match self.iterate(&mut x, self.settings(nearly_linear), stop) {
                 Ok(()) => {
                     self.accept(&x, dt);
-                    // Counts of iterations differ between linear solvers, and steps should not, so
-                    // they have a say only when they are high.
-                    let effort = (self.pending.residuals.len() / LABORIOUS) as f64;
-                    clock.accept(time, self.equations.model.step_strain(&self.trend).max(effort));
+                    let strain = self.equations.model.step_strain(&self.trend);
+                    clock.accept(time, strain.max(self.effort()));
                     // The first step, and the first after an event, hold the response to a jump.
                     if start == 0.0 || clock.is_event(start) || clock.is_event(time) {
                         self.trend.clear();
@@ -305,6 +303,15 @@ impl Simulation {
                 }
             }
         }
+    }
+
+    /// How hard the iteration found the step, on the scale of [`Clock::accept`]. Counts of
+    /// iterations differ between linear solvers, and steps should not, so they have a say only
+    /// when they are high.
+    fn effort(&self) -> f64 {
+        let effort = (self.pending.residuals.len() / LABORIOUS) as f64;
+        // Fractures that act as valves do so at any step, and shortening it would never end.
+        if self.equations.guide.has_held_conductivities() { effort.min(0.6) } else { effort }
     }
 
     /// Whether steps keep failing between ones too short ever to finish the run.

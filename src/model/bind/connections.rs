@@ -47,7 +47,7 @@ impl Model {
             of(std::array::from_fn(|side| match lags[side] {
                 Some(lag) => chain(
                     aperture(lag),
-                    &[slope * lag.haste * f64::from(upstream == Some(side))],
+                    &[slope * lag.slope() * f64::from(upstream == Some(side))],
                     &conduits[side..],
                 ),
                 None => conduits[side],

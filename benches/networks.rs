@@ -1,6 +1,6 @@
 //! Injects into seeded random networks with each enrichment, and prints how the solver fared.
 //!
-//! `cargo bench --bench networks` runs 200 seeds; `cargo bench --bench networks -- 20` runs 20.
+//! `cargo bench --bench networks -- [SEEDS] [ENRICHMENT]... [PATH=VALUE]...` runs 200 seeds by default.
 
 use porofrac::laws::ContactState;
 use porofrac::{Case, Error, Simulation};
@@ -9,8 +9,11 @@ use std::process::ExitCode;
 
 const CASE: &str = include_str!("../tests/data/networks/random.json");
 
-fn simulate(enrichment: &str, seed: u64) -> Result<Simulation, Error> {
+const ENRICHMENTS: [&str; 3] = ["efem0", "efem1", "xfem"];
+
+fn simulate(enrichment: &str, settings: &[String], seed: u64) -> Result<Simulation, Error> {
     let case = Case::json(CASE).set("fractures.enrichment", enrichment);
+    let case = settings.iter().fold(case, |case, setting| case.set_text(setting));
     let mut simulation = Simulation::new(case.set("fractures.random.seed", seed).build()?)?;
     while !simulation.is_finished() {
         simulation.step()?;
@@ -19,10 +22,10 @@ fn simulate(enrichment: &str, seed: u64) -> Result<Simulation, Error> {
 }
 
 /// Prints one row, and returns whether every network completed.
-fn survey(enrichment: &str, seeds: u64) -> bool {
+fn survey(enrichment: &str, settings: &[String], seeds: u64) -> bool {
     let attempt = |seed| {
         let report = |error: &Error| eprintln!("{enrichment}, seed {seed}: {error}");
-        simulate(enrichment, seed).inspect_err(report).ok()
+        simulate(enrichment, settings, seed).inspect_err(report).ok()
     };
     let runs: Vec<Simulation> = (0..seeds).into_par_iter().filter_map(attempt).collect();
     let total = |count: fn(&Simulation) -> usize| runs.iter().map(count).sum::<usize>() as f64;
@@ -42,8 +45,12 @@ fn survey(enrichment: &str, seeds: u64) -> bool {
 }
 
 fn main() -> ExitCode {
-    let seeds = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(200);
+    let (settings, words): (Vec<_>, Vec<_>) = std::env::args().partition(|word| word.contains('='));
+    let seeds = words.iter().find_map(|word| word.parse().ok()).unwrap_or(200);
+    let mut chosen = ENRICHMENTS.to_vec();
+    chosen.retain(|name| words.iter().any(|word| word == name));
+    let chosen = if chosen.is_empty() { &ENRICHMENTS[..] } else { &chosen };
     println!("enrichment completed  opened failed steps iterations a step worst mass balance");
-    let completed = ["efem0", "efem1", "xfem"].map(|enrichment| survey(enrichment, seeds));
-    if completed.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+    let failures = chosen.iter().filter(|enrichment| !survey(enrichment, &settings, seeds)).count();
+    if failures > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }

@@ -9,6 +9,8 @@ use std::collections::BTreeSet;
 
 /// In Pa. It is above the strength of most rock.
 const ENORMOUS_CAPILLARITY: f64 = 5e7;
+/// An opening of this share of the grid's size is beyond the elastic strain of rock.
+const GAPING: f64 = 5e-3;
 
 /// The blocks of the Jacobian, by the name of the residual and of the unknown.
 pub const BLOCKS: [(&str, &str); 7] = [
@@ -101,7 +103,26 @@ impl Model {
             doubts.push((subject, text));
         }
         doubts.extend((time == 0.0).then(|| self.enormous_capillarity()).flatten());
+        doubts.extend(self.gaping(time));
         doubts
+    }
+
+    fn gaping(&self, time: f64) -> Option<(String, String)> {
+        let [low, high] = self.case.mesh.bounds();
+        let openings = self.accepted.values[self.numbers.separation.all()].iter().step_by(3);
+        let (point, opening) = openings.enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+        if self.phases == 0 || *opening < GAPING * low.distance(high) {
+            return None;
+        }
+        let segment = self.solid.points_of_segment.iter().position(|own| own.contains(&point))?;
+        let outline =
+            &self.case.fractures.outlines[self.network.segments[segment].fracture as usize];
+        let text = format!(
+            "\"{}\" was open by {opening:.2e} m at t = {time:.6e} s. Fluid may be lifting a block that \
+             fractures have cut loose, and that has no equilibrium; support it, or lower the pressure",
+            outline.name
+        );
+        Some(("a fracture gapes:".into(), text))
     }
 
     /// A steep curve gives one at its residual saturation, where many cases start.

@@ -2,7 +2,7 @@
 
 use super::balance::{self, Ledger, Totals};
 use super::bind::{self, Physics};
-use super::forcing::Forcing;
+use super::forcing::{Aim, Forcing};
 use super::guide::Guide;
 use super::scales::Scales;
 use super::{Model, State, solid};
@@ -12,6 +12,8 @@ use std::time::Instant;
 
 /// The error in mass that a whole run may gather, as a share of the solver's tolerance.
 const MASS_BUDGET: f64 = 3e-3;
+/// The share of its target by which a well's rate may be off, whatever the scale of its equation.
+const RATE_MARGIN: f64 = 1e-3;
 
 pub struct Equations {
     pub model: Model,
@@ -219,11 +221,27 @@ impl Problem for Equations {
     }
 
     fn imbalance(&self, x: &[f64]) -> f64 {
-        self.mass_imbalance(x).max(self.model.drag_excess(x, self.assembler.values()).powi(3))
+        let excess = self.model.drag_excess(x, self.assembler.values()).max(self.rate_excess(x));
+        self.mass_imbalance(x).max(excess.powi(3))
     }
 }
 
 impl Equations {
+    /// The worst error in a well's rate, over what is allowed. Beside a great change in pressure,
+    /// a well that pumps nothing would pass in its equation's own scale.
+    fn rate_excess(&self, x: &[f64]) -> f64 {
+        let (model, jacobian) = (&self.model, self.assembler.jacobian());
+        let wells = model.wells.bores.iter().zip(&model.forcing.wells);
+        let excesses = wells.filter_map(|(bore, forcing)| {
+            let Aim::Rate(control, _) = &forcing.aim else { return None };
+            let row = model.numbers.well_pressure.at(bore.unknown?, 0) as usize;
+            let round_off = 16.0 * f64::EPSILON * (jacobian.get(row, row)? * x[row]).abs();
+            let allowed = (RATE_MARGIN * control.target.abs()).max(round_off);
+            (control.target != 0.0).then(|| self.assembler.residual()[row].abs() / allowed)
+        });
+        excesses.fold(0.0, f64::max)
+    }
+
     /// The error in mass, over what is left of the run's allowance.
     fn mass_imbalance(&self, x: &[f64]) -> f64 {
         let (model, totals) = (&self.model, self.totals());

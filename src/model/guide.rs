@@ -29,8 +29,8 @@ const FAR_TETHER: f64 = 1e-4;
 const LATE_TETHER: f64 = 1e-2;
 /// After this many iterations, the jumps are taken to have found their order of size.
 const SIZED: usize = 5;
-/// A jump may always change by this share of the grid's size.
-const SMALL_JUMP: f64 = 1e-4;
+/// A jump may always change by these shares of the grid's size: until then, and after.
+const FREE_JUMP: (f64, f64) = (1e-2, 1e-4);
 
 /// What the earlier linearizations of this solve saw.
 #[derive(Default)]
@@ -136,15 +136,15 @@ impl Guide {
     /// The share of an update to take, so that fluid does not throw a loose block about: no jump
     /// changes by more than the largest that there is.
     pub fn trusted_share(&self, model: &Model, x: &[f64], update: &[f64]) -> f64 {
-        if self.iterations <= SIZED || model.phases == 0 {
+        if model.phases == 0 {
             return 1.0;
         }
         let largest = |values: &[f64]| {
             values[model.numbers.jump.all()].iter().fold(0.0, |most: f64, w| most.max(w.abs()))
         };
         let [low, high] = model.case.mesh.bounds();
-        let allowed =
-            largest(x).max(largest(&model.accepted.x)).max(SMALL_JUMP * low.distance(high));
+        let free = if self.iterations <= SIZED { FREE_JUMP.0 } else { FREE_JUMP.1 };
+        let allowed = largest(x).max(largest(&model.accepted.x)).max(free * low.distance(high));
         (allowed / largest(update)).min(1.0)
     }
 

@@ -1,6 +1,6 @@
 //! Dense networks, generated and mapped: two phases, coupled, with friction, on default settings.
 
-use crate::trial::{Run, Trial};
+use crate::trial::{Run, Trial, assert_close};
 use porofrac::laws::ContactState;
 use serde_json::json;
 use std::path::Path;
@@ -24,6 +24,30 @@ fn injection_opens_random_networks() {
         {
             assert!(trial.run().fields.fractures.state.contains(&ContactState::Open));
         }
+    }
+}
+
+/// Statics and the balance of volume: the fluid bears the lid's load, and fills the gap under it.
+#[test]
+fn a_pump_lifts_a_lid_that_a_fracture_has_cut_loose() {
+    let (load, rate, end) = (1e6, 1e-3, 1e3);
+    let lid = Trial::block().with(json!({
+        "rock": { "permeability": 1e-20 },
+        "fractures": { "aperture": 1e-3, "traces": [{ "name": "lid", "points": [[0, 7.3], [10, 7.3]] }] },
+        "boundaries": [
+            { "on": ["xmin", "xmax"], "displacement": { "x": 0 } },
+            { "on": "ymin", "displacement": { "y": 0 } },
+            { "on": "ymax", "traction": { "y": -load } },
+        ],
+        "initial": { "effective_stress": { "yy": -load } },
+        "wells": [{ "name": "pump", "fracture": "lid", "at": [5.5, 7.3], "rate": rate, "saturation": 1 }],
+        "time": { "end": end, "steps": 4 },
+    }));
+    for trial in [lid.incompressible(), lid].iter().flat_map(Trial::enrichments) {
+        let run = trial.run();
+        assert_close(run.last("pump.pressure"), load, 1e-3);
+        assert_close(run.opened_volume(), rate * end, 1e-3);
+        assert!(run.has_warning(&["gapes", "lid"]));
     }
 }
 

@@ -79,7 +79,9 @@ def scenarios(simulator: Simulator) -> Iterator[str]:
 
     axes = plots.panels(2, rows=3, height=2.2)
     depleted, flooded = results["depletion"]["efem1"], results["fracture_injection"]["efem1"]
-    plots.field(axes[0], depleted.cells, "pressure", 1e-6, "depletion: pressure (MPa)", "viridis")
+    # At its end the depletion's pressure is uniform, and shows nothing.
+    early = simulator.run("depletion", {"time": {"end": 120, "first_step": 15}}).cells
+    plots.field(axes[0], early, "pressure", 1e-6, "depletion: pressure at 2 min (MPa)", "viridis")
     plots.field(axes[1], depleted.nodes, "u_y", 1e3, "depletion: $u_y$ (mm)", "cividis")
     plots.field(axes[2], flooded.cells, "pressure", 1e-6, "injection: pressure (MPa)", "viridis")
     plots.field(axes[3], flooded.cells, "saturation", 1, "injection: water saturation", "Blues")
@@ -93,4 +95,4 @@ def scenarios(simulator: Simulator) -> Iterator[str]:
     axes[4].set(title="injection: uplift (mm)", xlabel="x (m)")
     axes[5].set(title="injection: opening of f5 (mm)", xlabel="x (m)")
     axes[4].legend()
-    yield plots.save(axes, "reservoir", "The two scenarios at their ends")
+    yield plots.save(axes, "reservoir", "The two scenarios, at their ends unless marked")

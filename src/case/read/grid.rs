@@ -140,7 +140,7 @@ fn afford(node: &Node, cells: f64, dim: usize, physics: Physics) -> Result<()> {
     let bytes_per_cell = match (physics.mechanics, physics.flow(), dim) {
         (false, ..) => 2_500,
         (true, false, 2) => 6_000,
-        (true, true, 2) => 12_000,
+        (true, true, 2) => 9_000,
         (true, false, _) => 45_000,
         (true, true, _) => 60_000,
     };

@@ -119,6 +119,11 @@ fn run(arguments: &RunArguments, registry: &Registry) -> Result<ExitCode, Error>
     let mut run = Run::open(simulation, &folder, arguments.resume, began)?;
     if run.is_resumed() {
         progress.say(format_args!("resuming at {}", readable_time(run.simulation().time())));
+        if let lost @ 1.. = run.lost_frames() {
+            note(format_args!(
+                "{lost} earlier frames are gone from vtk/, so results.pvd leaves them out"
+            ));
+        }
     } else if arguments.resume {
         note(format_args!("{} has no checkpoint: starting from the beginning", folder.display()));
     }

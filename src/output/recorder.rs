@@ -154,6 +154,10 @@ impl Recorder {
         summary::write(&self.folder, &summary)
     }
 
+    pub fn lost_frames(&self) -> usize {
+        vtk::lost_frames(&self.folder, self.past.vtk_times.len())
+    }
+
     pub fn front_page(&self) -> PathBuf {
         self.folder.path(if self.view.is_some() { REPORT.name } else { "" })
     }

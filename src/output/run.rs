@@ -120,6 +120,11 @@ impl Run {
         self.resumed
     }
 
+    /// How many of the VTK frames written so far have been deleted since.
+    pub fn lost_frames(&self) -> usize {
+        self.recorder.lost_frames()
+    }
+
     /// What to look at first: the report, or without one the folder.
     pub fn front_page(&self) -> PathBuf {
         self.recorder.front_page()

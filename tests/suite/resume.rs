@@ -143,6 +143,16 @@ fn a_later_end_continues_a_finished_run() {
 }
 
 #[test]
+fn deleted_frames_are_reported_and_left_out_of_the_series() {
+    let desk = Desk::new();
+    desk.run("out", &FIRST_HOUR).expect(0, &[]);
+    let earlier = desk.frame_times("out").len();
+    fs::remove_dir_all(desk.path("out/vtk")).unwrap();
+    desk.run("out", &["--resume"]).expect(0, &[&format!("{earlier} earlier frames are gone")]);
+    assert_eq!(desk.frame_times("out"), desk.table("out/history.csv").numbers("time")[earlier..]);
+}
+
+#[test]
 fn a_resumed_run_may_add_to_a_schedule_s_future() {
     let desk = Desk::new();
     let later = ["--set", r#"wells[0].schedule=[{"from": "1.5 h", "mass_rate": 1e-3}]"#];

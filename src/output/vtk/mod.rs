@@ -9,6 +9,7 @@ use crate::fracture::Segment;
 use crate::mesh::{Mesh, Vector};
 use crate::{Error, Fields, Simulation};
 use array::Encoder;
+use std::collections::HashSet;
 use std::io::{self, Write};
 
 const MARK: &str = "<?xml version=\"1.0\"?>\n<!-- porofrac -->";
@@ -38,20 +39,29 @@ pub fn frame_files(folder: &Folder, first: usize) -> Vec<String> {
     folder.list(SUBFOLDER).into_iter().filter(is_frame).collect()
 }
 
-/// Lists the frames at `times`.
+/// How many of the first `count` frames are no longer in the folder.
+pub fn lost_frames(folder: &Folder, count: usize) -> usize {
+    let present: HashSet<_> = folder.list(SUBFOLDER).into_iter().collect();
+    (0..count).filter(|&frame| !present.contains(&file_name(PARTS[0], frame))).count()
+}
+
+/// Lists the frames at `times`, but for any that the user has deleted: ParaView would stop at them.
 pub fn write_collection(
     folder: &Folder,
     simulation: &Simulation,
     times: &[f64],
 ) -> Result<(), Error> {
     let parts = if simulation.network().segments.is_empty() { &PARTS[..1] } else { &PARTS };
+    let present: HashSet<_> = folder.list(SUBFOLDER).into_iter().collect();
     folder.write(COLLECTION.name, |out| {
         open_file(out, "Collection", "")?;
         for (frame, time) in times.iter().enumerate() {
             for (index, part) in parts.iter().enumerate() {
                 let file = file_name(part, frame);
                 let place = format_args!(r#"timestep="{time:?}" part="{index}" name="{part}""#);
-                writeln!(out, r#"<DataSet {place} file="{file}"/>"#)?;
+                if present.contains(&file) {
+                    writeln!(out, r#"<DataSet {place} file="{file}"/>"#)?;
+                }
             }
         }
         writeln!(out, "</Collection>\n</VTKFile>")

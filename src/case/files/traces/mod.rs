@@ -32,7 +32,9 @@ pub fn parse(text: &str, dim: usize) -> Result<Traces> {
         text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//"));
     let mut found = match is_json {
         Some(line) if line.starts_with('{') => geojson::parse(text, dim)?,
-        Some(_) => rows::parse(text, dim)?,
+        Some(_) => {
+            rows::parse(text, dim).map_err(|fault| well_known_text(text).unwrap_or(fault))?
+        }
         None => return Err(Fault::whole("is empty")),
     };
     if found.traces.is_empty() {
@@ -40,6 +42,19 @@ pub fn parse(text: &str, dim: usize) -> Result<Traces> {
     }
     found.number_repeated_names();
     Ok(found)
+}
+
+/// The fault of a table whose shapes are spelt out in one column, as a GIS exports a layer to CSV.
+fn well_known_text(text: &str) -> Option<Fault> {
+    let has_shape = |line: &str| {
+        let line = line.to_ascii_uppercase().replace(' ', "");
+        ["LINESTRING(", "LINESTRINGZ(", "POLYGON((", "POLYGONZ(("]
+            .iter()
+            .any(|it| line.contains(it))
+    };
+    let cure = "export the layer as GeoJSON, or its vertices as columns id,x,y";
+    let line = text.lines().take(5).position(has_shape)? + 1;
+    Some(Fault::at(line, format!("the shape is in WKT, which is not read; {cure}")))
 }
 
 impl Traces {

@@ -11,6 +11,7 @@ mod field;
 mod files;
 mod grammar;
 mod identity;
+mod laws;
 mod limits;
 pub mod memory;
 mod planes;

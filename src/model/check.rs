@@ -9,6 +9,7 @@ use crate::Error;
 use crate::assembly::check::{self, Block, Subject, TOLERANCE};
 use crate::solver::newton::Problem;
 use serde::Serialize;
+use std::collections::HashSet;
 use std::fmt;
 
 /// Rock is strained by about this much, which is past the yield of most.
@@ -34,6 +35,9 @@ pub struct JacobianCheck {
     pub stick: usize,
     /// Those that were slipping.
     pub slip: usize,
+    /// Laws whose derivative is wrong somewhere in their usual range, even if not in that state.
+    /// They have no say in `passed`.
+    pub warnings: Vec<String>,
 }
 
 /// The derivatives of one kind of residual with respect to one kind of unknown.
@@ -80,6 +84,7 @@ impl fmt::Display for JacobianCheck {
                 self.open, self.stick, self.slip
             )?;
         }
+        self.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))?;
         let verdict = if self.passed { "passed" } else { "FAILED" };
         write!(
             f,
@@ -149,6 +154,8 @@ impl Simulation {
         let blocks: Vec<_> =
             pairs.map(|(r, c)| equations.describe_block(r, c, &comparison.blocks[r][c])).collect();
         let [stick, slip, open] = states;
+        let (mut laws, mut seen) = (equations.model.case.laws(), HashSet::new());
+        laws.retain(|law| seen.insert(law.kind()));
         Ok(JacobianCheck {
             passed: blocks.iter().all(|block| block.error <= TOLERANCE),
             tolerance: TOLERANCE,
@@ -157,6 +164,7 @@ impl Simulation {
             open,
             stick,
             slip,
+            warnings: laws.iter().filter_map(|law| law.wrong_derivative()).collect(),
         })
     }
 }

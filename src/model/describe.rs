@@ -140,25 +140,8 @@ impl Model {
 
     /// The first impossible value that a law has returned since the last call.
     pub fn take_fault(&self) -> Option<String> {
-        let (case, mut faults) = (&self.case, Vec::new());
-        let (rocks, fractures) = (&case.rock.types, &case.fractures.properties);
-        for phase in case.fluids.iter().flat_map(|fluids| &fluids.phases) {
-            faults
-                .extend(phase.density.take_fault().into_iter().chain(phase.viscosity.take_fault()));
-        }
-        let curves = rocks.iter().map(|r| &r.curves).chain(fractures.iter().map(|f| &f.curves));
-        for curves in curves.flatten() {
-            faults.extend(curves.relative_permeability.take_fault());
-            faults.extend(curves.capillary_pressure.as_ref().and_then(|law| law.take_fault()));
-        }
-        for rock in rocks {
-            faults.extend(rock.elasticity.as_ref().and_then(|law| law.take_fault()));
-            faults.extend(rock.permeability_multiplier.as_ref().and_then(|law| law.take_fault()));
-        }
-        for fracture in fractures {
-            faults.extend(fracture.contact.take_fault());
-            faults.extend(fracture.aperture.as_ref().and_then(|law| law.take_fault()));
-        }
+        // Every law's is taken, so that none is left to blame for a later failure.
+        let faults: Vec<_> = self.case.laws().iter().filter_map(|law| law.take_fault()).collect();
         faults.into_iter().next()
     }
 

@@ -93,7 +93,10 @@ fn the_jacobian_is_exact_with_every_law_and_enrichment() {
             let case = with_law(reservoir(), &key, &law).set("fractures.enrichment", enrichment);
             let case = case.set("gravity", json!([0, -9.81])).set("rock.grain_density", 2650);
             let check = start(case.set("grid.cells", json!([5, 4]))).check_jacobian().unwrap();
-            assert!(check.passed, "{enrichment}, {key} = {law}\n{check}");
+            assert!(
+                check.passed && check.warnings.is_empty(),
+                "{enrichment}, {key} = {law}\n{check}"
+            );
             assert!(check.open > 0 && check.slip > 0, "{enrichment}, {key} = {law}\n{check}");
         }
     }
@@ -138,6 +141,27 @@ fn the_check_names_the_blocks_of_a_law_that_drops_its_derivative() {
     for (residual, unknown) in failed {
         assert!(residual.ends_with("_nonwetting") && unknown.ends_with("_pressure"), "{check}");
     }
+}
+
+/// Forgets it only above the reservoir's pressures.
+#[derive(Deserialize, JsonSchema)]
+struct CarelessAtDepth;
+
+impl ViscosityLaw for CarelessAtDepth {
+    fn viscosity<D: Scalar>(&self, pressure: D) -> D {
+        if pressure.value() > 8e7 { Careless.viscosity(pressure) } else { D::from(1e-3) }
+    }
+}
+
+#[test]
+fn the_check_warns_of_a_derivative_dropped_in_a_branch_that_its_state_misses() {
+    let registry = Registry::default().with_viscosity::<CarelessAtDepth>("deep");
+    let case = reservoir().registry(&registry);
+    assert_eq!(start(case.clone()).check_jacobian().unwrap().warnings, [""; 0]);
+    let case = case.set("fluids.wetting.viscosity", json!({"model": "deep"}));
+    let check = start(case).check_jacobian().unwrap();
+    let warning = "warning: fluids.wetting.viscosity: in the law `deep`, the derivative";
+    assert!(check.passed && check.to_string().contains(warning), "{check}");
 }
 
 fn numbers(fields: &Fields) -> [Vec<f64>; 7] {

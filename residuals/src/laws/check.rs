@@ -30,6 +30,12 @@ impl LawCheck {
     pub fn passed(&self) -> bool {
         self.error <= TOLERANCE
     }
+
+    /// The worst derivative, if it is further off than a sharp bend explains. An impossible value
+    /// is not one: a case may never come near that input.
+    pub(super) fn gross_error(&self) -> Option<&str> {
+        (self.error > 1e3 * TOLERANCE && self.error.is_finite()).then_some(&self.worst)
+    }
 }
 
 impl fmt::Display for LawCheck {

@@ -204,9 +204,33 @@ impl<const I: usize, const O: usize> Erased<I, O> {
         }
         parts.join(", ")
     }
+}
 
-    pub fn take_fault(&self) -> Option<String> {
+/// What can be asked of a law in any slot.
+pub trait Inspect {
+    /// The first impossible result since the last call: the key, the model and the input.
+    fn take_fault(&self) -> Option<String>;
+
+    /// The slot's first result and the model's name, which together tell one law's code from another's.
+    fn kind(&self) -> (&str, &str);
+
+    /// A wrong derivative at any of the slot's usual inputs, with the key and the model.
+    fn wrong_derivative(&self) -> Option<String>;
+}
+
+impl<const I: usize, const O: usize> Inspect for Erased<I, O> {
+    fn take_fault(&self) -> Option<String> {
         self.origin.fault.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    fn kind(&self) -> (&str, &str) {
+        (self.signature.results[0], &self.origin.model)
+    }
+
+    fn wrong_derivative(&self) -> Option<String> {
+        let Origin { key, model, .. } = &*self.origin;
+        let check = super::check::check(self);
+        check.gross_error().map(|worst| format!("{key}: in the law `{model}`, {worst}"))
     }
 }
 
@@ -223,7 +247,12 @@ macro_rules! wrapper_methods {
     () => {
         /// The first impossible result since the last call: the key, the model and the input.
         pub fn take_fault(&self) -> Option<String> {
-            self.erased.take_fault()
+            self.inspect().take_fault()
+        }
+
+        /// The law, without its slot.
+        pub fn inspect(&self) -> &dyn $crate::laws::Inspect {
+            &self.erased
         }
 
         /// Compares the law's derivatives with finite differences.

@@ -31,6 +31,7 @@ pub use contact::{
     AnyContact, ContactInput, ContactLaw, ContactResponse, ContactState, FrictionLaw,
 };
 pub use density::{AnyDensity, DensityLaw};
+pub use erased::Inspect;
 pub use permeability_multiplier::{
     AnyPermeabilityMultiplier, MultiplierInput, PermeabilityMultiplierLaw,
 };

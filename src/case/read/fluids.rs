@@ -36,9 +36,8 @@ fn phase(phase: &Node) -> Result<Phase> {
     let reference_density = density.density(pressure);
     if Bounds::Positive.violation(reference_density).is_some() {
         return Err(node.error(format!(
-            "is {} kg/m³ at the reference pressure of {} Pa; set {}.reference_pressure to one \
-             where it is positive",
-            show(reference_density),
+            "is not positive at the reference pressure of {} Pa; set {}.reference_pressure to one \
+             where it is, such as \"1 atm\"",
             show(pressure),
             phase.path
         )));
@@ -94,6 +93,7 @@ impl CurveOverrides {
             } else {
                 node.law(Registry::relative_permeability)?
             });
+            curves.relative_permeability.iter().for_each(|law| doubt_end_points(&node, law));
         }
         if let Some(node) = capillary {
             curves.capillary_pressure = Some(if node.has("file") {
@@ -122,6 +122,22 @@ impl CurveOverrides {
             capillary_pressure: self.capillary_pressure.clone().or(capillary_pressure),
         })
     }
+}
+
+/// A phase that flows where there is none of it drives its saturation below zero.
+fn doubt_end_points(node: &Node, law: &AnyRelativePermeability) {
+    for (phase, (name, absent)) in [("wetting", 0.0), ("nonwetting", 1.0)].into_iter().enumerate() {
+        let value = law.relative_permeability(absent)[phase];
+        if value > 1e-12 {
+            node.warn(format!(
+                "is {} for the {name} phase at s = {absent}, where there is none of it, so a cell \
+                 that runs dry cannot converge; make it 0 there",
+                show(value)
+            ));
+        }
+    }
+    // The run may never come to these saturations.
+    law.take_fault();
 }
 
 fn saturation_table(node: &Node) -> Result<SaturationTable> {

@@ -97,6 +97,13 @@ fn curves(case: &Case) -> [f64; 3] {
 }
 
 #[test]
+fn a_phase_that_flows_where_it_is_absent_is_doubted() {
+    let law = r#"fluids.relative_permeability={"model": "formula", "wetting": "s", "nonwetting": "1.5 - s"}"#;
+    let case = base(&[&TWO_PHASES[..], &[law]].concat()).unwrap();
+    assert_warns(&case, "is 0.5 for the nonwetting phase at s = 1");
+}
+
+#[test]
 fn saturation_tables_come_from_swof_or_columns() {
     const PSI: f64 = 6_894.757;
     let plain = "Pc (psi);Sw;Krw;Kro\n4;0,2;0;1\n3;0,4;0,25;0,5\n0;1;1;0";

@@ -107,7 +107,8 @@ impl Model {
         doubts
     }
 
-    fn gaping(&self, time: f64) -> Option<(String, String)> {
+    /// As one of the [`doubts`](Self::doubts).
+    pub fn gaping(&self, time: f64) -> Option<(String, String)> {
         let [low, high] = self.case.mesh.bounds();
         let openings = self.accepted.values[self.numbers.separation.all()].iter().step_by(3);
         let (point, opening) = openings.enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;

@@ -8,7 +8,7 @@ use crate::fracture::Network;
 use crate::mesh::Vector;
 use crate::solver::linear::{LinearSolver, Method};
 use crate::solver::newton::{Failure, Newton, Settings};
-use crate::solver::steps::Clock;
+use crate::solver::steps::{Clock, STALLING, Watchdog};
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
@@ -18,8 +18,6 @@ const EASY: usize = 3;
 const LABORIOUS: usize = 25;
 /// After this many iterations the fractures' conductivities are held. Each retry halves it.
 const PATIENCE: usize = 40;
-/// Progress is judged after this many failed steps.
-const STALLING: usize = 50;
 
 /// A case, and the state that it has reached.
 ///
@@ -55,8 +53,7 @@ pub struct Simulation {
     warnings: Vec<String>,
     /// Whether the linear solver holds the factors of a step that was given up.
     is_disturbed: bool,
-    /// The count of failed steps, and the time, when progress was last judged.
-    milestone: Option<(usize, f64)>,
+    watchdog: Watchdog,
 }
 
 pub(super) fn newton_for(equations: &Equations) -> Result<Newton, Error> {
@@ -104,7 +101,7 @@ impl Simulation {
             statistics: Statistics { unknowns, ..Statistics::default() },
             warnings,
             is_disturbed: false,
-            milestone: None,
+            watchdog: Watchdog::default(),
         };
         simulation.close_record(0.0);
         simulation.equations.assembly_seconds = 0.0;
@@ -256,6 +253,7 @@ impl Simulation {
 
     fn advance(&mut self, stop: &AtomicBool) -> Result<bool, Error> {
         let mut clock = self.clock.clone().expect("a case with time has a clock");
+        self.check_blowout(&clock)?;
         let (start, before) = (clock.state.time, self.statistics);
         loop {
             let time = clock.next_time();
@@ -294,10 +292,10 @@ impl Simulation {
                     self.count_failure();
                     if !clock.reject(time, self.pending.failed_attempts) {
                         return Err(failed(self.equations.model.explain(&failure)));
-                    } else if self.has_stalled(&clock) {
+                    } else if self.watchdog.has_stalled(&clock) {
                         let why = self.equations.model.explain(&failure);
                         return Err(failed(format!(
-                            "{STALLING} steps have failed while the run hardly advanced; in the last, {why}"
+                            "{STALLING} steps have failed or dragged on while the run hardly advanced; in the last, {why}"
                         )));
                     }
                 }
@@ -314,15 +312,16 @@ impl Simulation {
         if self.equations.guide.has_held_conductivities() { effort.min(0.6) } else { effort }
     }
 
-    /// Whether steps keep failing between ones too short ever to finish the run.
-    fn has_stalled(&mut self, clock: &Clock) -> bool {
-        let now = (self.statistics.failed_steps, clock.state.time);
-        let (failures, time) = *self.milestone.get_or_insert(now);
-        if now.0 < failures + STALLING {
-            return false;
+    /// A block that is being blown out ends no step in failure, but each is shorter and as hard.
+    fn check_blowout(&mut self, clock: &Clock) -> Result<(), Error> {
+        let is_laborious = self.record.newton_iterations >= LABORIOUS;
+        let gaping = is_laborious.then(|| self.equations.model.gaping(clock.state.time));
+        match gaping.flatten() {
+            Some((subject, text)) if self.watchdog.has_stalled(clock) => {
+                Err(Error::Convergence(format!("the run hardly advances, as {subject} {text}")))
+            }
+            _ => Ok(()),
         }
-        self.milestone = Some(now);
-        now.1 < 1.5 * time && clock.progress(now.1 - time) < 0.02
     }
 
     /// Carries on the last step's change, but by no more than itself: as steps grow, most

@@ -1,5 +1,6 @@
 //! Linear solves, Newton's method and time steps. It knows no physics.
 
+mod cycles;
 pub mod linear;
 pub mod newton;
 pub mod steps;

@@ -1,5 +1,6 @@
 //! Newton's method, with every equation judged in its own scale.
 
+use super::cycles::{Damper, Progress};
 use super::linear::{self, LinearSolver, System};
 use crate::assembly::Matrix;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -146,7 +147,7 @@ impl Newton {
 
         let mut forcing = if settings.nearly_linear { tightest } else { LOOSEST_SOLVE };
         let mut passes = 0;
-        let mut progress = Progress::default();
+        let (mut progress, mut damper) = (Progress::default(), Damper::default());
         loop {
             if stop.load(Relaxed) {
                 return Err(Failure::Interrupted);
@@ -161,6 +162,7 @@ impl Newton {
                 .map_err(|cause| Failure::Linear { row: before.row, cause })?;
             let size = problem.relative_size(x, &self.update);
             problem.limit(x, &mut self.update);
+            damper.damp(&mut self.update, &self.column_scale);
             if problem.is_guided() {
                 progress = Progress::default();
             }
@@ -268,28 +270,5 @@ impl Newton {
                 _ => halvings += 1,
             }
         }
-    }
-}
-
-/// Watches the sizes of the updates, which stop falling when the iteration cycles.
-struct Progress {
-    smallest: f64,
-    iterations_since: usize,
-}
-
-impl Default for Progress {
-    fn default() -> Self {
-        Self { smallest: f64::INFINITY, iterations_since: 0 }
-    }
-}
-
-impl Progress {
-    fn has_stalled(&mut self, size: f64) -> bool {
-        if size < 0.9 * self.smallest {
-            *self = Self { smallest: size, iterations_since: 0 };
-        } else {
-            self.iterations_since += 1;
-        }
-        self.iterations_since >= 4
     }
 }

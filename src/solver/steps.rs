@@ -9,6 +9,8 @@ const MOST_FAILURES: usize = 10;
 const CUT: f64 = 0.25;
 /// Without a `max_step`, a run takes at least about this many steps.
 const FEWEST_STEPS: f64 = 8.0;
+/// Progress is judged after this many setbacks.
+pub const STALLING: usize = 50;
 
 #[derive(Clone)]
 pub struct Clock {
@@ -113,6 +115,26 @@ impl Clock {
     }
 }
 
+/// Ends a run whose setbacks come between steps too short ever to finish it.
+#[derive(Default)]
+pub struct Watchdog {
+    setbacks: usize,
+    /// The time of the first of them.
+    since: f64,
+}
+
+impl Watchdog {
+    /// Counts a setback, and says whether the run has stalled.
+    pub fn has_stalled(&mut self, clock: &Clock) -> bool {
+        let now = clock.state.time;
+        if self.setbacks == 0 {
+            self.since = now;
+        }
+        self.setbacks = (self.setbacks + 1) % STALLING;
+        self.setbacks == 0 && now < 1.5 * self.since && clock.progress(now - self.since) < 0.02
+    }
+}
+
 pub fn is_before(a: f64, b: f64) -> bool {
     a < b - SAME_TIME * b.abs()
 }
@@ -163,6 +185,20 @@ mod tests {
                 }
                 assert!(times.windows(2).all(|pair| pair[1] - pair[0] > 0.01 * unit));
             }
+        }
+    }
+
+    #[test]
+    fn setbacks_stall_only_a_run_that_hardly_advances() {
+        let time = Time { end: 1.0, stepping: Stepping::Equal { steps: 1 }, report: vec![] };
+        // Stuck half way; creeping there; and tiny steps that still double the time.
+        for (start, step, stalls) in [(0.5, 1e-6, true), (0.5, 1e-3, false), (1e-5, 1e-6, false)] {
+            let (mut clock, mut watchdog) = (Clock::new(&time, vec![]), Watchdog::default());
+            let stalled_at = (1..=STALLING).find(|&setback| {
+                clock.accept(start + setback as f64 * step, 1.0);
+                watchdog.has_stalled(&clock)
+            });
+            assert_eq!(stalled_at, stalls.then_some(STALLING));
         }
     }
 

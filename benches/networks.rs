@@ -21,6 +21,10 @@ fn simulate(enrichment: &str, settings: &[String], seed: u64) -> Result<Simulati
     Ok(simulation)
 }
 
+fn warns(run: &Simulation, words: &str) -> bool {
+    run.warnings().iter().any(|warning| warning.contains(words))
+}
+
 /// Prints one row, and returns whether every network completed.
 fn survey(enrichment: &str, settings: &[String], seeds: u64) -> bool {
     let attempt = |seed| {
@@ -33,13 +37,20 @@ fn survey(enrichment: &str, settings: &[String], seeds: u64) -> bool {
     let (steps, failed) =
         (total(|run| run.statistics().steps), total(|run| run.statistics().failed_steps));
     let iterations = total(|run| run.statistics().newton_iterations);
-    let errors = runs.iter().flat_map(|run| &run.record().mass_balance_error);
+    let [held, gaped] = ["not fully implicit", "gapes"]
+        .map(|words| runs.iter().filter(|run| warns(run, words)).count());
+    let worst_balance = |has_gaped: bool| {
+        let runs = runs.iter().filter(|run| warns(run, "gapes") == has_gaped);
+        let errors = runs.flat_map(|run| &run.record().mass_balance_error);
+        errors.fold(0.0, |worst, error| error.abs().max(worst))
+    };
     println!(
-        "{enrichment:<10} {:>9} {opened:>7} {:>11.1}% {:>16.1} {:>18.1e}",
+        "{enrichment:<10} {:>9} {opened:>7} {held:>5} {gaped:>6} {:>11.1}% {:>16.1} {:>18.1e} {:>9.1e}",
         format!("{}/{seeds}", runs.len()),
         100.0 * failed / (steps + failed),
         iterations / steps,
-        errors.fold(0.0, |worst, error| error.abs().max(worst)),
+        worst_balance(false),
+        worst_balance(true),
     );
     runs.len() as u64 == seeds
 }
@@ -50,7 +61,9 @@ fn main() -> ExitCode {
     let mut chosen = ENRICHMENTS.to_vec();
     chosen.retain(|name| words.iter().any(|word| word == name));
     let chosen = if chosen.is_empty() { &ENRICHMENTS[..] } else { &chosen };
-    println!("enrichment completed  opened failed steps iterations a step worst mass balance");
+    println!(
+        "enrichment completed  opened  held  gaped failed steps iterations a step worst mass balance  if gaped"
+    );
     let failures = chosen.iter().filter(|enrichment| !survey(enrichment, &settings, seeds)).count();
     if failures > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }

@@ -146,6 +146,13 @@ impl Model {
         faults.into_iter().next()
     }
 
+    /// [`Self::explain`] for a step from `time`, with the likely cause if a fracture gaped by then.
+    pub fn explain_step(&self, failure: &Failure, time: f64) -> String {
+        let cause =
+            self.gaping(time).map(|(subject, text)| format!("\nNote that {subject} {text}"));
+        self.explain(failure) + &cause.unwrap_or_default()
+    }
+
     /// In which equation and where an attempt failed, and what may help.
     pub fn explain(&self, failure: &Failure) -> String {
         let cause = match failure {

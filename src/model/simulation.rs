@@ -290,10 +290,11 @@ impl Simulation {
                 }
                 Err(failure) => {
                     self.count_failure();
+                    let why = || self.equations.model.explain_step(&failure, start);
                     if !clock.reject(time, self.pending.failed_attempts) {
-                        return Err(failed(self.equations.model.explain(&failure)));
+                        return Err(failed(why()));
                     } else if self.watchdog.has_stalled(&clock) {
-                        let why = self.equations.model.explain(&failure);
+                        let why = why();
                         return Err(failed(format!(
                             "{STALLING} steps have failed or dragged on while the run hardly advanced; in the last, {why}"
                         )));

@@ -121,7 +121,7 @@ fn run(arguments: &RunArguments, registry: &Registry) -> Result<ExitCode, Error>
         progress.say(format_args!("resuming at {}", readable_time(run.simulation().time())));
         if let lost @ 1.. = run.lost_frames() {
             note(format_args!(
-                "{lost} earlier frames are gone from vtk/, so results.pvd leaves them out"
+                "vtk/ lacks files of {lost} of the earlier times, so results.pvd leaves them out"
             ));
         }
     } else if arguments.resume {

@@ -7,11 +7,6 @@ use crate::solver::linear::{self, Part, Structure};
 use crate::solver::newton::Failure;
 use std::collections::BTreeSet;
 
-/// In Pa. It is above the strength of most rock.
-const ENORMOUS_CAPILLARITY: f64 = 5e7;
-/// An opening of this share of the grid's size is beyond the elastic strain of rock.
-const GAPING: f64 = 5e-3;
-
 /// The blocks of the Jacobian, by the name of the residual and of the unknown.
 pub const BLOCKS: [(&str, &str); 7] = [
     ("momentum", "displacement"),
@@ -80,63 +75,6 @@ impl Model {
             BLOCKS[block].0,
             self.case.mesh.describe(position)
         )
-    }
-
-    /// Doubts about the accepted state, each as a subject, to be raised once, and its text.
-    pub fn doubts(&self, time: f64) -> Vec<(String, String)> {
-        let (state, mut doubts) = (&self.accepted, Vec::new());
-        for (well, bore) in self.case.wells.iter().zip(&self.wells.bores) {
-            let Some(unknown) = bore.unknown else { continue };
-            let unknown = self.numbers.well_pressure.at(unknown, 0) as usize;
-            if state.x[unknown] < 0.0 && self.initial.x[unknown] > 0.0 {
-                let subject = format!("the pressure of well \"{}\" fell below zero", well.name);
-                doubts.push((subject, format!("at t = {time:.6e} s; give it a `pressure_limit`")));
-            }
-        }
-        let apertures = self.lags.iter().zip(&state.values[self.numbers.aperture.all()]);
-        if apertures.map(|(held, last)| (held.aperture / last).ln().abs()).any(|gap| gap > 1e-3) {
-            let subject = "a step was not fully implicit,".to_string();
-            let text = format!(
-                "first at t = {time:.6e} s: it was so slow to converge that the fractures' \
-                 conductivities were held at their mean. A shorter time.max_step shows whether that matters"
-            );
-            doubts.push((subject, text));
-        }
-        doubts.extend((time == 0.0).then(|| self.enormous_capillarity()).flatten());
-        doubts.extend(self.gaping(time));
-        doubts
-    }
-
-    /// As one of the [`doubts`](Self::doubts).
-    pub fn gaping(&self, time: f64) -> Option<(String, String)> {
-        let [low, high] = self.case.mesh.bounds();
-        let openings = self.accepted.values[self.numbers.separation.all()].iter().step_by(3);
-        let (point, opening) = openings.enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
-        if self.phases == 0 || *opening < GAPING * low.distance(high) {
-            return None;
-        }
-        let segment = self.solid.points_of_segment.iter().position(|own| own.contains(&point))?;
-        let outline =
-            &self.case.fractures.outlines[self.network.segments[segment].fracture as usize];
-        let text = format!(
-            "\"{}\" was open by {opening:.2e} m at t = {time:.6e} s. Fluid may be lifting a block that \
-             fractures have cut loose, and that has no equilibrium; support it, or lower the pressure",
-            outline.name
-        );
-        Some(("a fracture gapes:".into(), text))
-    }
-
-    /// A steep curve gives one at its residual saturation, where many cases start.
-    fn enormous_capillarity(&self) -> Option<(String, String)> {
-        let cells = (0..self.case.mesh.cell_count()).filter(|_| self.phases == 2);
-        let fluids = cells.map(|cell| self.fluids_in(cell, &self.accepted.x));
-        let largest = fluids.map(|it| it.properties.capillary_pressure).fold(0.0, f64::max);
-        let text = format!(
-            "{:.0} MPa, which the rock feels and which may stop the run; start further above the \
-             residual saturation, or raise the capillary law's `cutoff`",
-            largest / 1e6
-        );
-        (largest > ENORMOUS_CAPILLARITY).then(|| ("the initial capillary pressure is".into(), text))
     }
 
     /// The first impossible value that a law has returned since the last call.

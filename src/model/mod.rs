@@ -6,6 +6,7 @@ mod chatter;
 mod check;
 mod constraints;
 mod describe;
+mod doubts;
 mod equations;
 mod flow;
 mod fluids;

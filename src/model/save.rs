@@ -62,6 +62,8 @@ impl Simulation {
         add("last_step.residuals", &record.residuals);
         add("last_step.mass_balance_error", &record.mass_balance_error);
         add("last_step.values", &record.values.iter().map(|column| column.1).collect::<Vec<_>>());
+        add("watchdog", &[self.watchdog.setbacks as f64, self.watchdog.since]);
+        self.warnings.save(&mut saved);
         saved
     }
 
@@ -133,6 +135,10 @@ impl Simulation {
         if values.len() == record.values.len() {
             record.values.iter_mut().zip(values).for_each(|(column, &value)| column.1 = value);
         }
+        if let Ok(&[setbacks, since]) = any("watchdog") {
+            (self.watchdog.setbacks, self.watchdog.since) = (setbacks as usize, since);
+        }
+        self.warnings.restore(&saved);
         self.newton.linear.restore(&saved)
     }
 }

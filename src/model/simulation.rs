@@ -1,5 +1,6 @@
 //! A case being stepped through time.
 
+use super::doubts::Warnings;
 use super::equations::Equations;
 use super::{Fields, Model, Record, Statistics};
 use crate::Error;
@@ -50,10 +51,10 @@ pub struct Simulation {
     pending: Record,
     /// Without what the solvers count themselves.
     pub(super) statistics: Statistics,
-    warnings: Vec<String>,
+    pub(super) warnings: Warnings,
     /// Whether the linear solver holds the factors of a step that was given up.
     is_disturbed: bool,
-    watchdog: Watchdog,
+    pub(super) watchdog: Watchdog,
 }
 
 pub(super) fn newton_for(equations: &Equations) -> Result<Newton, Error> {
@@ -99,7 +100,7 @@ impl Simulation {
             record: Record::default(),
             pending: Record::default(),
             statistics: Statistics { unknowns, ..Statistics::default() },
-            warnings,
+            warnings: Warnings::new(warnings),
             is_disturbed: false,
             watchdog: Watchdog::default(),
         };
@@ -163,7 +164,7 @@ impl Simulation {
 
     /// Doubts about the case, and what was assumed, merged, clipped or left out.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.warnings.all
     }
 
     /// In the order of [`Fields::displacement`]. In 2D the third coordinate is 0.
@@ -394,9 +395,7 @@ impl Simulation {
             ..std::mem::take(&mut self.pending)
         };
         for (subject, text) in model.doubts(self.record.time) {
-            if !self.warnings.iter().any(|warning| warning.starts_with(&subject)) {
-                self.warnings.push(format!("{subject} {text}"));
-            }
+            self.warnings.raise(subject, text, usize::from(dt > 0.0));
         }
     }
 }

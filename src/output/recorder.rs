@@ -154,8 +154,8 @@ impl Recorder {
         summary::write(&self.folder, &summary)
     }
 
-    pub fn lost_frames(&self) -> usize {
-        vtk::lost_frames(&self.folder, self.past.vtk_times.len())
+    pub fn lost_frames(&self, simulation: &Simulation) -> usize {
+        vtk::lost_frames(&self.folder, simulation, self.past.vtk_times.len())
     }
 
     pub fn front_page(&self) -> PathBuf {

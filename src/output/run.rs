@@ -122,7 +122,7 @@ impl Run {
 
     /// How many of the VTK frames written so far have been deleted since.
     pub fn lost_frames(&self) -> usize {
-        self.recorder.lost_frames()
+        self.recorder.lost_frames(&self.simulation)
     }
 
     /// What to look at first: the report, or without one the folder.

@@ -9,7 +9,7 @@ use std::time::Instant;
 /// How many units of round-off a residual may carry and still count as zero.
 const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 /// The further tests of convergence can sit at round-off too, so they give way after the
-/// residual has passed this many times in a row.
+/// residual has passed this many times in a row, or twice as many for an imbalance.
 const PATIENCE: usize = 4;
 /// Even then, the imbalance may be only this many times what is allowed.
 const LENIENCE: f64 = 1e3;
@@ -162,7 +162,10 @@ impl Newton {
                 .map_err(|cause| Failure::Linear { row: before.row, cause })?;
             let size = problem.relative_size(x, &self.update);
             problem.limit(x, &mut self.update);
-            damper.damp(&mut self.update, &self.column_scale);
+            // Once the residual passes, updates are small, and their turns are noise.
+            if passes == 0 {
+                damper.damp(&mut self.update, &self.column_scale);
+            }
             if problem.is_guided() {
                 progress = Progress::default();
             }
@@ -177,8 +180,9 @@ impl Newton {
             let imbalance = problem.imbalance(x);
             let is_accurate = error <= 10.0 * settings.tolerance || after.at_round_off;
             let is_last = residuals.len() >= settings.max_iterations;
+            let patience = if imbalance <= 1.0 { PATIENCE } else { 2 * PATIENCE };
             let is_good_enough =
-                (passes >= PATIENCE || passes > 1 && is_last) && imbalance <= LENIENCE;
+                (passes >= patience || passes > 1 && is_last) && imbalance <= LENIENCE;
             if is_good_enough || passes > 0 && is_accurate && imbalance <= 1.0 {
                 return Ok(());
             }

@@ -118,9 +118,9 @@ impl Clock {
 /// Ends a run whose setbacks come between steps too short ever to finish it.
 #[derive(Default)]
 pub struct Watchdog {
-    setbacks: usize,
+    pub setbacks: usize,
     /// The time of the first of them.
-    since: f64,
+    pub since: f64,
 }
 
 impl Watchdog {

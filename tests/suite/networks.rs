@@ -51,6 +51,19 @@ fn a_pump_lifts_a_lid_that_a_fracture_has_cut_loose() {
     }
 }
 
+#[test]
+fn a_wide_crack_in_soft_rock_is_not_taken_for_a_loose_block() {
+    let crack = json!({ "points": [[3, 5.5], [7, 5.5]], "pressure": 1e6 });
+    let soft = json!({ "elasticity": { "model": "linear", "young_modulus": 5e6, "poisson_ratio": 0.25 }, "permeability": 1e-24 });
+    let run = Trial::block()
+        .with(json!({ "rock": soft, "fluids": { "wetting": { "bulk_modulus": 2e6 } } }))
+        .with(json!({ "fractures": { "traces": [crack] }, "time": { "end": 1, "steps": 1 } }))
+        .run();
+    let openings = &run.fields.fractures.opening;
+    assert!(openings.iter().any(|&opening| opening > 0.1), "{openings:?}");
+    assert!(!run.has_warning(&["gapes"]));
+}
+
 /// Floods a mapped network from a well across a fifth of its `width`, for about as long as
 /// pressure takes to cross it.
 fn flood_outcrop(file: &str, [x, y]: [f64; 2], width: f64, cells: [u32; 2]) {

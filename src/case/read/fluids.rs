@@ -36,8 +36,8 @@ fn phase(phase: &Node) -> Result<Phase> {
     let reference_density = density.density(pressure);
     if Bounds::Positive.violation(reference_density).is_some() {
         return Err(node.error(format!(
-            "is not positive at the reference pressure of {} Pa; set {}.reference_pressure to one \
-             where it is, such as \"1 atm\"",
+            "has no positive value at the reference pressure of {} Pa; set {}.reference_pressure \
+             to one where it has, such as the reservoir's",
             show(pressure),
             phase.path
         )));
@@ -130,9 +130,8 @@ fn doubt_end_points(node: &Node, law: &AnyRelativePermeability) {
         let value = law.relative_permeability(absent)[phase];
         if value > 1e-12 {
             node.warn(format!(
-                "is {} for the {name} phase at s = {absent}, where there is none of it, so a cell \
-                 that runs dry cannot converge; make it 0 there",
-                show(value)
+                "is {value:.1e} for the {name} phase at s = {absent}, where there is none of it, so a cell \
+                 that runs dry cannot converge; make it 0 there"
             ));
         }
     }

@@ -100,7 +100,7 @@ fn curves(case: &Case) -> [f64; 3] {
 fn a_phase_that_flows_where_it_is_absent_is_doubted() {
     let law = r#"fluids.relative_permeability={"model": "formula", "wetting": "s", "nonwetting": "1.5 - s"}"#;
     let case = base(&[&TWO_PHASES[..], &[law]].concat()).unwrap();
-    assert_warns(&case, "is 0.5 for the nonwetting phase at s = 1");
+    assert_warns(&case, "is 5.0e-1 for the nonwetting phase at s = 1");
 }
 
 #[test]

@@ -128,6 +128,7 @@ fn a_bad_or_ambiguous_file_is_refused_with_its_line() {
         ("1,0,0,2,2,1e-4\n2,0,0,3,3,1e-4", &["may be points or properties"]),
         ("id,x,y,aperture\n1,0,0,1\n1,1,1,2", &["data:3:", "aperture differs"]),
         ("WKT,id\n\"LINESTRING (1 1,2 2)\",1", &["data:2:", "WKT", "GeoJSON"]),
+        ("WKT,x1,y1,x2,y2\n\"LINESTRING (1 1,2 2)\",1,1,2,2o", &["data:2:", "2o"]),
         ("MultiLineString Z ((1 1 0, 2 2 0))", &["data:1:", "WKT"]),
         ("1,1,2,1e300", &["limit"]),
         (

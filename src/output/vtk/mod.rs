@@ -39,10 +39,16 @@ pub fn frame_files(folder: &Folder, first: usize) -> Vec<String> {
     folder.list(SUBFOLDER).into_iter().filter(is_frame).collect()
 }
 
-/// How many of the first `count` frames are no longer in the folder.
-pub fn lost_frames(folder: &Folder, count: usize) -> usize {
+fn parts(simulation: &Simulation) -> &'static [&'static str] {
+    if simulation.network().segments.is_empty() { &PARTS[..1] } else { &PARTS }
+}
+
+/// How many of the first `count` frames are no longer whole in the folder.
+pub fn lost_frames(folder: &Folder, simulation: &Simulation, count: usize) -> usize {
     let present: HashSet<_> = folder.list(SUBFOLDER).into_iter().collect();
-    (0..count).filter(|&frame| !present.contains(&file_name(PARTS[0], frame))).count()
+    let is_whole =
+        |frame| parts(simulation).iter().all(|part| present.contains(&file_name(part, frame)));
+    (0..count).filter(|&frame| !is_whole(frame)).count()
 }
 
 /// Lists the frames at `times`, but for any that the user has deleted: ParaView would stop at them.
@@ -51,12 +57,11 @@ pub fn write_collection(
     simulation: &Simulation,
     times: &[f64],
 ) -> Result<(), Error> {
-    let parts = if simulation.network().segments.is_empty() { &PARTS[..1] } else { &PARTS };
     let present: HashSet<_> = folder.list(SUBFOLDER).into_iter().collect();
     folder.write(COLLECTION.name, |out| {
         open_file(out, "Collection", "")?;
         for (frame, time) in times.iter().enumerate() {
-            for (index, part) in parts.iter().enumerate() {
+            for (index, part) in parts(simulation).iter().enumerate() {
                 let file = file_name(part, frame);
                 let place = format_args!(r#"timestep="{time:?}" part="{index}" name="{part}""#);
                 if present.contains(&file) {

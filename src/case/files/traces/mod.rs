@@ -7,6 +7,7 @@ mod rows;
 use super::Result;
 use crate::case::text::{Fault, excerpt};
 use crate::mesh::Vector;
+use columns::{Role, role};
 use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
@@ -54,6 +55,10 @@ fn well_known_text(text: &str) -> Option<Fault> {
     };
     let cure = "export the layer as GeoJSON, or its vertices as columns id,x,y";
     let line = text.lines().take(5).position(has_shape)? + 1;
+    let mut headings = text.lines().take(line - 1).flat_map(|line| line.split([',', ';', '\t']));
+    if headings.any(|it| matches!(role(it.trim_matches('"')), Some((Role::Coordinate(..), _)))) {
+        return None;
+    }
     Some(Fault::at(line, format!("the shape is in WKT, which is not read; {cure}")))
 }
 

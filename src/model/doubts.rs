@@ -1,0 +1,133 @@
+//! What may be wrong with the states that a run passes through, and the warnings that result.
+
+use super::{Model, SavedState, solid};
+use crate::mesh::bounding_box;
+
+/// In Pa. It is above the strength of most rock.
+const ENORMOUS_CAPILLARITY: f64 = 5e7;
+/// An opening of this share of the fractures' extent is beyond the elastic strain of rock.
+const GAPING: f64 = 5e-3;
+/// In units of its length times its pressure over the modulus. Sneddon's crack has a little over 2.
+const WIDEST_CRACK: f64 = 3.0;
+/// A doubt is saved as an array of its count, named by this, its subject, a NUL and its text.
+const SAVED: &str = "doubt: ";
+
+/// Those about the case, and then the doubts of the run.
+pub struct Warnings {
+    pub all: Vec<String>,
+    doubts: Vec<Doubt>,
+}
+
+struct Doubt {
+    subject: String,
+    /// From the first time that it was raised.
+    text: String,
+    steps: usize,
+}
+
+impl Warnings {
+    pub fn new(about_case: Vec<String>) -> Self {
+        Self { all: about_case, doubts: Vec::new() }
+    }
+
+    /// Notes a doubt that has held in `steps` more steps.
+    pub fn raise(&mut self, subject: String, text: String, steps: usize) {
+        let known = self.doubts.iter().position(|doubt| doubt.subject == subject);
+        let index = known.unwrap_or_else(|| {
+            self.all.push(String::new());
+            self.doubts.push(Doubt { subject, text, steps: 0 });
+            self.doubts.len() - 1
+        });
+        let place = self.all.len() - self.doubts.len() + index;
+        let doubt = &mut self.doubts[index];
+        doubt.steps += steps;
+        self.all[place] = match doubt {
+            Doubt { subject, text, steps: 0 | 1 } => format!("{subject} {text}"),
+            Doubt { subject, text, steps } => format!("{subject} {text} (so in {steps} steps)"),
+        };
+    }
+
+    pub fn save(&self, saved: &mut SavedState) {
+        for Doubt { subject, text, steps } in &self.doubts {
+            saved.push((format!("{SAVED}{subject}\0{text}"), vec![*steps as f64]));
+        }
+    }
+
+    pub fn restore(&mut self, saved: &SavedState) {
+        for (name, count) in saved {
+            let doubt = name.strip_prefix(SAVED).and_then(|rest| rest.split_once('\0'));
+            if let (Some((subject, text)), &[steps]) = (doubt, count.as_slice()) {
+                self.raise(subject.into(), text.into(), steps as usize);
+            }
+        }
+    }
+}
+
+impl Model {
+    /// Doubts about the accepted state, each as a subject, to be raised once, and its text.
+    pub fn doubts(&self, time: f64) -> Vec<(String, String)> {
+        let (state, mut doubts) = (&self.accepted, Vec::new());
+        for (well, bore) in self.case.wells.iter().zip(&self.wells.bores) {
+            let Some(unknown) = bore.unknown else { continue };
+            let unknown = self.numbers.well_pressure.at(unknown, 0) as usize;
+            if state.x[unknown] < 0.0 && self.initial.x[unknown] > 0.0 {
+                let subject = format!("the pressure of well \"{}\" fell below zero", well.name);
+                doubts.push((subject, format!("at t = {time:.6e} s; give it a `pressure_limit`")));
+            }
+        }
+        let apertures = self.lags.iter().zip(&state.values[self.numbers.aperture.all()]);
+        if apertures.map(|(held, last)| (held.aperture / last).ln().abs()).any(|gap| gap > 1e-3) {
+            let subject = "a step was not fully implicit,".to_string();
+            let text = format!(
+                "first at t = {time:.6e} s: it was so slow to converge that the fractures' \
+                 conductivities were held at their mean. A shorter time.max_step shows whether that matters"
+            );
+            doubts.push((subject, text));
+        }
+        doubts.extend((time == 0.0).then(|| self.enormous_capillarity()).flatten());
+        doubts.extend(self.gaping(time));
+        doubts
+    }
+
+    /// As one of the [`doubts`](Self::doubts).
+    pub fn gaping(&self, time: f64) -> Option<(String, String)> {
+        let openings = self.accepted.values[self.numbers.separation.all()].iter().step_by(3);
+        let (point, opening) = openings.enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+        let segment = self.solid.points_of_segment.iter().position(|own| own.contains(&point))?;
+        if self.phases == 0 || *opening <= self.widest_crack(point, segment) {
+            return None;
+        }
+        let outline =
+            &self.case.fractures.outlines[self.network.segments[segment].fracture as usize];
+        let text = format!(
+            "\"{}\" was open by {opening:.2e} m at t = {time:.6e} s. Fluid may be lifting a block that \
+             fractures have cut loose, and that has no equilibrium; support it, or lower the pressure",
+            outline.name
+        );
+        Some(("a fracture gapes:".into(), text))
+    }
+
+    /// The most that the fluid at a point could open all the fractures by, were they one crack in
+    /// unstressed rock. It is never less than a strain that rock can bear.
+    fn widest_crack(&self, point: usize, segment: usize) -> f64 {
+        let [low, high] = bounding_box(self.network.segments.iter().map(|it| it.centre));
+        let cell = self.solid.points[point].cell as usize;
+        let pressure =
+            self.fluids_in(self.case.mesh.cell_count() + segment, &self.accepted.x).pressure;
+        let elastic = WIDEST_CRACK * pressure / solid::modulus(&self.case, cell);
+        elastic.max(GAPING) * (low.distance(high) + self.case.mesh.width(cell))
+    }
+
+    /// A steep curve gives one at its residual saturation, where many cases start.
+    fn enormous_capillarity(&self) -> Option<(String, String)> {
+        let cells = (0..self.case.mesh.cell_count()).filter(|_| self.phases == 2);
+        let fluids = cells.map(|cell| self.fluids_in(cell, &self.accepted.x));
+        let largest = fluids.map(|it| it.properties.capillary_pressure).fold(0.0, f64::max);
+        let text = format!(
+            "{:.0} MPa, which the rock feels and which may stop the run; start further above the \
+             residual saturation, or raise the capillary law's `cutoff`",
+            largest / 1e6
+        );
+        (largest > ENORMOUS_CAPILLARITY).then(|| ("the initial capillary pressure is".into(), text))
+    }
+}

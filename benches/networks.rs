@@ -37,7 +37,7 @@ fn survey(enrichment: &str, settings: &[String], seeds: u64) -> bool {
     let (steps, failed) =
         (total(|run| run.statistics().steps), total(|run| run.statistics().failed_steps));
     let iterations = total(|run| run.statistics().newton_iterations);
-    let [held, gaped] = ["not fully implicit", "gapes"]
+    let [lagged, gaped] = ["not fully implicit", "gapes"]
         .map(|words| runs.iter().filter(|run| warns(run, words)).count());
     let worst_balance = |has_gaped: bool| {
         let runs = runs.iter().filter(|run| warns(run, "gapes") == has_gaped);
@@ -45,7 +45,7 @@ fn survey(enrichment: &str, settings: &[String], seeds: u64) -> bool {
         errors.fold(0.0, |worst, error| error.abs().max(worst))
     };
     println!(
-        "{enrichment:<10} {:>9} {opened:>7} {held:>5} {gaped:>6} {:>11.1}% {:>16.1} {:>18.1e} {:>9.1e}",
+        "{enrichment:<10} {:>9} {opened:>7} {lagged:>7} {gaped:>6} {:>11.1}% {:>16.1} {:>18.1e} {:>9.1e}",
         format!("{}/{seeds}", runs.len()),
         100.0 * failed / (steps + failed),
         iterations / steps,
@@ -62,7 +62,7 @@ fn main() -> ExitCode {
     chosen.retain(|name| words.iter().any(|word| word == name));
     let chosen = if chosen.is_empty() { &ENRICHMENTS[..] } else { &chosen };
     println!(
-        "enrichment completed  opened  held  gaped failed steps iterations a step worst mass balance  if gaped"
+        "enrichment completed  opened  lagged  gaped failed steps iterations a step worst mass balance  if gaped"
     );
     let failures = chosen.iter().filter(|enrichment| !survey(enrichment, &settings, seeds)).count();
     if failures > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS }

@@ -91,10 +91,13 @@ impl Model {
 
     /// As one of the [`doubts`](Self::doubts).
     pub fn gaping(&self, time: f64) -> Option<(String, String)> {
+        if self.phases == 0 {
+            return None;
+        }
         let openings = self.accepted.values[self.numbers.separation.all()].iter().step_by(3);
         let (point, opening) = openings.enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
         let segment = self.solid.points_of_segment.iter().position(|own| own.contains(&point))?;
-        if self.phases == 0 || *opening <= self.widest_crack(point, segment) {
+        if *opening <= self.widest_crack(point, segment) {
             return None;
         }
         let outline =

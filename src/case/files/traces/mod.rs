@@ -7,7 +7,6 @@ mod rows;
 use super::Result;
 use crate::case::text::{Fault, excerpt};
 use crate::mesh::Vector;
-use columns::{Role, role};
 use std::collections::{HashMap, HashSet};
 
 #[derive(Default)]
@@ -33,9 +32,7 @@ pub fn parse(text: &str, dim: usize) -> Result<Traces> {
         text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//"));
     let mut found = match is_json {
         Some(line) if line.starts_with('{') => geojson::parse(text, dim)?,
-        Some(_) => {
-            rows::parse(text, dim).map_err(|fault| well_known_text(text).unwrap_or(fault))?
-        }
+        Some(_) => rows::parse(text, dim)?,
         None => return Err(Fault::whole("is empty")),
     };
     if found.traces.is_empty() {
@@ -43,23 +40,6 @@ pub fn parse(text: &str, dim: usize) -> Result<Traces> {
     }
     found.number_repeated_names();
     Ok(found)
-}
-
-/// The fault of a table whose shapes are spelt out in one column, as a GIS exports a layer to CSV.
-fn well_known_text(text: &str) -> Option<Fault> {
-    let has_shape = |line: &str| {
-        let line = line.to_ascii_uppercase().replace(' ', "");
-        ["LINESTRING(", "LINESTRINGZ(", "POLYGON((", "POLYGONZ(("]
-            .iter()
-            .any(|it| line.contains(it))
-    };
-    let cure = "export the layer as GeoJSON, or its vertices as columns id,x,y";
-    let line = text.lines().take(5).position(has_shape)? + 1;
-    let mut headings = text.lines().take(line - 1).flat_map(|line| line.split([',', ';', '\t']));
-    if headings.any(|it| matches!(role(it.trim_matches('"')), Some((Role::Coordinate(..), _)))) {
-        return None;
-    }
-    Some(Fault::at(line, format!("the shape is in WKT, which is not read; {cure}")))
 }
 
 impl Traces {

@@ -40,9 +40,23 @@ pub fn parse(text: &str, dim: usize) -> Result<Traces> {
             let columns = Columns::of(header, &table, dim, &mut notes)?;
             table.rows.iter().map(|row| columns.piece(row)).collect::<Result<_>>()?
         }
-        None => without_header(&table, dim, &mut notes)?,
+        None => without_header(&table, dim, &mut notes)
+            .map_err(|fault| well_known_text(text).unwrap_or(fault))?,
     };
     Ok(Traces { traces: join(pieces, dim, &mut notes)?, notes })
+}
+
+/// The fault of a table whose shapes are spelt out in one column, as a GIS exports a layer to CSV.
+fn well_known_text(text: &str) -> Option<Fault> {
+    let has_shape = |line: &str| {
+        let line = line.to_ascii_uppercase().replace(' ', "");
+        ["LINESTRING(", "LINESTRINGZ(", "POLYGON((", "POLYGONZ(("]
+            .iter()
+            .any(|it| line.contains(it))
+    };
+    let cure = "export the layer as GeoJSON, or its vertices as columns id,x,y";
+    let line = text.lines().take(5).position(has_shape)? + 1;
+    Some(Fault::at(line, format!("the shape is in WKT, which is not read; {cure}")))
 }
 
 /// The columns that a header names.
